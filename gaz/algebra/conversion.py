@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import repeat
 from typing import Any
 
 from sage.categories.number_fields import NumberFields
@@ -17,10 +18,14 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
+from gaz.algebra.dense import runs
 from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly, lcm
 from gaz.errors import InputError, InputTypeError
+
+# Up to so many terms, a polynomial is converted term by term.
+FEW_TERMS = 24
 
 
 def _is_polynomial_ring(ring: Any) -> bool:
@@ -103,8 +108,16 @@ def sage_field(field: Field, names: Sequence[str] | None = None) -> Any:
 
 def poly_to_sage(p: Poly, field: Field, ring: Any) -> Any:
     """``p`` in one of Sage's polynomial rings over the constants that has the variables that occur."""
-    own = Field(ring.variable_names(), field.constants)
-    p = own.convert(p, field)
+    names = ring.variable_names()
+    if field.constants is QQ and len(p) > FEW_TERMS and sorted(names) == sorted(field.names) and len(names) > 1:
+        last, terms = names.index(field.names[-1]), {}
+        order = [field.index(name) for name in names if name != field.names[-1]]
+        for head, top, values in runs(p):
+            exponents = [repeat(head[i]) for i in order]
+            exponents.insert(last, range(top, -1, -1))  # type: ignore[arg-type]
+            terms.update(zip(zip(*exponents), map(int, values)))
+        return ring(terms)
+    p = Field(names, field.constants).convert(p, field)
     lift = int if field.constants is QQ else (lambda c: c)
     if isinstance(ring, MPolynomialRing_base):
         return ring({tuple(map(int, k)): lift(c) for k, c in p.terms()})

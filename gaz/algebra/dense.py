@@ -6,30 +6,55 @@ FLINT multiplies, divides and shifts those several times faster than it does the
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from operator import mul
 
 from flint import fmpz_poly
 
 from gaz.algebra.elimination import common_denominator
-from gaz.algebra.field import Rat
+from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
-from gaz.algebra.polynomials import Poly, Ring, over_integers
+from gaz.algebra.polynomials import Poly, Ring, coefficients, over_integers
 
 # With fewer terms, taking a polynomial apart costs more than it saves; likewise with 20 times as many products.
 DENSE_FROM = 800
+# From so many terms of a scalar on, it pays to take apart what it multiplies.
+DENSE_SCALAR_FROM = 16
 
 # The polynomials in one variable, by the exponents of the variables before and after it.
 Columns = dict[tuple[tuple, tuple], fmpz_poly]
 
 
+def runs(p: Poly) -> Iterator[tuple[tuple[int, ...], int, list]]:
+    """
+    The terms in order, as (exponents but the last, last exponent, coefficients) for runs down the last variable.
+
+    Asking FLINT for each exponent costs far more than for each coefficient, and large polynomials are dense.
+    """
+    values, start = p.coeffs(), 0
+    while start < len(values):
+        *head, top = map(int, p.monomial(start))
+        length = min(top + 1, len(values) - start)
+        while length > 1 and p.monomial(start + length - 1) != (*head, top - length + 1):
+            length = length - 1 if length > top - 2 else length // 2
+        yield tuple(head), top, values[start : start + length]
+        start += length
+
+
 def _columns(p: Poly, variable: int) -> Columns:
     lists: dict[tuple[tuple, tuple], list] = {}
-    for k, c in p.terms():
-        key, exponent = (k[:variable], k[variable + 1 :]), int(k[variable])
-        if key not in lists:
-            # In lexicographic order, the highest power comes first.
-            lists[key] = [0] * (exponent + 1)
-        lists[key][exponent] = c
+    is_last = variable == p.context().nvars() - 1
+    # In lexicographic order, the highest power comes first.
+    for head, top, values in runs(p):
+        if is_last:
+            lists.setdefault((head, ()), [0] * (top + 1))[top + 1 - len(values) : top + 1] = values[::-1]
+            continue
+        before, exponent, between = head[:variable], head[variable], head[variable + 1 :]
+        for j, c in enumerate(values):
+            key = before, (*between, top - j)
+            if key not in lists:
+                lists[key] = [0] * (exponent + 1)
+            lists[key][exponent] = c
     return {key: fmpz_poly(values) for key, values in lists.items()}
 
 
@@ -82,3 +107,44 @@ def linear_combination(scalars: Sequence[Rat], rows: Sequence[Matrix]) -> Matrix
         common = common if column % common == 0 else common.gcd(column)
     numerators = [_joined({key: column // common for key, column in total.items()}, field.ring) for total in totals]
     return Matrix(field, [numerators], _joined({origin: den // common}, field.ring) * row_den)
+
+
+class Coefficients:
+    """The coefficients of polynomials in the first variable of a field: dense, if there is one other variable."""
+
+    def __init__(self, field: Field) -> None:
+        self._field, self._dense = field, len(field.names) == 2 and over_integers(field.one_poly)
+        self.zero, self.one = (fmpz_poly(), fmpz_poly(1)) if self._dense else (field.zero_poly, field.one_poly)
+
+    def split(self, row: Sequence[Poly]) -> list:
+        """The coefficient of power j in entry i is at j len(row) + i."""
+        length = max(int(p.degrees()[0]) for p in row) + 1
+        flat = [self.zero] * (length * len(row))
+        for i, p in enumerate(row):
+            if self._dense:
+                for ((j,), _), column in _columns(p, 1).items():
+                    flat[j * len(row) + i] = column
+            else:
+                flat[i :: len(row)] = coefficients(p, 0, length)
+        return flat
+
+    def joined(self, flat: list, size: int) -> list[Poly]:
+        """The row of ``size`` entries that splits into ``flat``."""
+        ring, parts = self._field.ring, [flat[i::size] for i in range(size)]
+        if self._dense:
+            return [
+                ring.from_dict({(j, k): c for j, a in enumerate(part) for k, c in enumerate(a.coeffs())})
+                for part in parts
+            ]
+        return [sum((a * ring.gen(0) ** j for j, a in enumerate(part)), self.zero) for part in parts]
+
+    def combination(self, scalars: Sequence[Poly], rows: Sequence[Sequence[Poly]]) -> list:
+        """The sum of ``rows`` times ``scalars`` that are free of the first variable, split."""
+        if not self._dense or max(map(len, scalars)) < DENSE_SCALAR_FROM:
+            return self.split([sum(map(mul, scalars, column), self._field.zero_poly) for column in zip(*rows)])
+        total: list = []
+        for scalar, flat in zip(scalars, map(self.split, rows)):
+            weight = in_one_variable(scalar, 1)
+            total += [self.zero] * (len(flat) - len(total))
+            total[: len(flat)] = [a + weight * b for a, b in zip(total, flat)]
+        return total

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+import numpy as np
 from flint import fmpz_mat
 
 from gaz.algebra.elimination import Rows, right_kernel
@@ -13,7 +14,7 @@ from gaz.algebra.interpolation import ATTEMPTS, GridTooLarge, reconstructed, unt
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.modular import TooLarge, modular_kernel_vector
 from gaz.algebra.polynomials import Poly, constants_of, over_integers, primitive
-from gaz.algebra.residues import Array, solve
+from gaz.algebra.residues import Array, product, solve
 from gaz.algebra.runner import Runner
 
 # Where the two ways take the same time, in the units of ``elimination_work``: see benchmarks/cutoff.py.
@@ -50,6 +51,28 @@ def interpolated_kernel_vector(matrix: Matrix, runner: Runner, seed: int = 0) ->
     row = until_lucky(lambda i: reconstructed(box, field, runner, f"order {box.size}", seed * ATTEMPTS * 2 + i))
     row = row.in_field(matrix.field)
     return [*(-row).rows[0], row.den]
+
+
+class _Quotient:
+    """The black box for the X with A X = B."""
+
+    def __init__(self, left: Matrix, right: Matrix) -> None:
+        self.size, self.cost = left.nrows, 4 * left.nrows * (left.ncols + right.ncols)
+        self._sides = Fractions(left), Fractions(right)
+
+    def __call__(self, prime: Prime, lines: Array, points: Array) -> Array:
+        shape = len(lines), len(points), self.size, -1
+        both = np.concatenate([side.at(prime, lines, points).reshape(shape) for side in self._sides], axis=3)
+        # Mixed rows have no zero leading minor.
+        mixer = np.random.default_rng(prime.p).integers(prime.p, size=(self.size, self.size))
+        return solve(product(mixer, both, prime.p), prime.p).reshape(*shape[:2], -1)
+
+
+def interpolated_quotient(left: Matrix, right: Matrix, runner: Runner) -> Matrix:
+    """The X with ``left`` X = ``right``, with high probability, where that is far smaller than the inverse."""
+    box, field, width = _Quotient(left, right), left.field, right.ncols
+    flat = until_lucky(lambda seed: reconstructed(box, field, runner, "a better basis", seed))
+    return Matrix(field, [flat.rows[0][i : i + width] for i in range(0, flat.ncols, width)], flat.den)
 
 
 def kernel_vector(equations: Rows, runner: Runner | None = None, seed: int = 0) -> list[Poly]:

@@ -72,6 +72,10 @@ class Matrix:
     def numerator_degree(self, variable: int) -> int:
         return max((degree(a, variable) for a in self.numerators()), default=-1)
 
+    def support(self) -> list[int]:
+        """The columns that are not zero."""
+        return [j for j, column in enumerate(zip(*self.rows)) if any(column)]
+
     def row(self, index: int) -> Matrix:
         return Matrix(self.field, [self.rows[index]], self.den)
 

@@ -61,6 +61,9 @@ class NumberFieldPoly:
     def context(self) -> NumberFieldRing:
         return self.ring
 
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
     def __add__(self, other: Any) -> NumberFieldPoly:
         return self._new(self.value + self._operand(other))
 

@@ -41,7 +41,7 @@ def unit_of(p: Poly) -> Poly | None:
     lead = p.leading_coefficient()
     if over_integers(p):
         return p.context().constant(-1) if lead < 0 else None
-    return None if lead == 1 else p.context().constant(lead)
+    return None if lead == 1 else p * 0 + lead
 
 
 def normalized(p: Poly) -> Poly:

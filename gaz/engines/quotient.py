@@ -2,64 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from gaz.algebra.elimination import echelon
 from gaz.algebra.matrices import Matrix
-from gaz.algebra.polynomials import Poly, degree
+from gaz.algebra.polynomials import Poly
 from gaz.algebra.runner import Runner
 from gaz.limits import Limits
-from gaz.ore.certificates import Reduction
+from gaz.ore.certificates import Part, Reduction
+from gaz.ore.rebased import Rebased
 from gaz.ore.system import System
-from gaz.theory.apparent import (
-    improper_for,
-    without_apparent_poles,
-    without_improper_singularities,
-)
+from gaz.theory.apparent import improper_for
 from gaz.theory.cokernel import Cokernel
-from gaz.theory.infinity import Weighted, balanced, saturated
-from gaz.theory.lattices import Lattice
-from gaz.theory.narrowing import narrowed
 from gaz.theory.partial_fractions import Key
+from gaz.theory.preparation import STAGES
 
 Classes = list[Matrix]
-
-# Removing poles can leave high degrees at infinity. Past this degree, evening them out saves more than it costs.
-UNEVEN = 3
+Restoring = Callable[[Matrix], Matrix]
 
 
 class _Summand:
-    """Builds the ``Reduction`` of one direct summand, an identity at a time."""
+    """
+    Builds the ``Reduction`` of one direct summand, an identity at a time.
+
+    ``restored`` takes its vectors to the whole system.
+    """
 
     def __init__(
-        self,
-        system: System,
-        block: list[int],
-        over: str,
-        kept: Sequence[str],
-        limits: Limits,
-        certificates: bool,
-        runner: Runner,
+        self, system: System, block: list[int], kept: Sequence[str], cokernel: Cokernel, restored: Restoring
     ) -> None:
-        source = system.restricted(block)
-        lattice = without_improper_singularities(Lattice(source), over, kept, limits)
-        if system.operators[over].is_shift:
-            lattice = narrowed(source, lattice, over, limits)
-        else:
-            lattice = without_apparent_poles(lattice, over, limits)
-            matrix = lattice.system.matrices[over]
-            if lattice.change is not None and matrix.numerator_degree(0) > degree(matrix.den, 0) + UNEVEN:
-                *_, even = balanced(saturated(Weighted.of(lattice, over)))
-                lattice = min(lattice, even.lattice, key=lambda candidate: candidate.size(over))
-        self.system, self._change = lattice.system, lattice.change
-        self.cokernel = Cokernel(self.system, over, limits, certificates, runner.tick)
+        self.system, self.cokernel, self.restored = system, cokernel, restored
         self.keys: dict[Key, int] = {}
         self._vectors: list[Matrix] = []
-        self._basis: list[Matrix] = []
-        self.reduction = Reduction(block, self._basis, self._reduce(self.system.e), {name: {} for name in kept})
-
-    def _in_source_basis(self, vector: Matrix) -> Matrix:
-        return vector if self._change is None else (vector * self._change).reduced()
+        self.reduction = Reduction(block, self._vectors, self._reduce(system.e), {name: {} for name in kept})
 
     def _reduce(self, vector: Matrix) -> tuple[Matrix, Matrix | None]:
         normal, c = self.cokernel.reduce(vector)
@@ -67,14 +42,12 @@ class _Summand:
             if key not in self.keys:
                 self.keys[key] = len(self.keys)
                 self._vectors.append(self.cokernel.fractions.vector(key))
-                self._basis.append(self._in_source_basis(self._vectors[-1]))
-        row = Matrix.from_entries(self.system.field, [[normal.get(key, 0) for key in self.keys]])
-        return row, None if c is None else self._in_source_basis(c)
+        return Matrix.from_entries(self.system.field, [[normal.get(key, 0) for key in self.keys]]), c
 
     def act(self, name: str, w: Matrix) -> Matrix:
         images = self.reduction.images[name]
-        for j in range(w.ncols):
-            if j not in images and any(not row[j].is_zero() for row in w.rows):
+        for j in w.support():
+            if j not in images:
                 images[j] = self._reduce(self.system.act(name, self._vectors[j]))
         return self.reduction.act(self.system.operators[name], w)
 
@@ -99,14 +72,30 @@ class Quotient:
     ) -> None:
         self.system = system = system.ready_for(over)
         self.over, self.kept, self._certificates = over, kept, certificates
-        self._summands = [
-            _Summand(system, block, over, kept, limits, certificates, runner)
-            for block in system.blocks()
-            if not system.e.submatrix([0], block).is_zero()
-        ]
-        self.reductions = [summand.reduction for summand in self._summands]
-        self.start: Classes = [reduction.start[0] for reduction in self.reductions]
+        self._limits, self._runner = limits, runner
+        self._summands: list[_Summand] = []
+        self.parts = self._parts(system, 0, lambda vector: vector)
+        self._reductions = [summand.reduction for summand in self._summands]
+        self.start: Classes = [reduction.start[0] for reduction in self._reductions]
         self.obstructions = self._obstructions()
+
+    def _parts(self, system: System, stage: int, restored: Restoring) -> list[Part]:
+        """Those of the direct summands, each in the basis that the ``STAGES`` from ``stage`` on lead to."""
+        return [self._part(system, block, stage, restored) for block in system.blocks_of_function()]
+
+    def _part(self, system: System, block: list[int], stage: int, restored: Restoring) -> Part:
+        source = system.restricted(block)
+
+        def in_whole(vector: Matrix) -> Matrix:
+            return restored(vector.spread(block, system.dimension))
+
+        for number, improve in enumerate(STAGES[stage:], stage + 1):
+            if (change := improve(source, self.over, self.kept, self._limits, self._runner)) is not None:
+                parts = self._parts(change.system, number, lambda w, change=change: in_whole(change.restored(w)))  # type: ignore[misc]
+                return Rebased(block, change, parts)
+        cokernel = Cokernel(source, self.over, self._limits, self._certificates, self._runner.tick)
+        self._summands.append(_Summand(source, block, self.kept, cokernel, in_whole))
+        return self._summands[-1].reduction
 
     def act(self, name: str, classes: Classes) -> Classes:
         return [summand.act(name, w) for summand, w in zip(self._summands, classes)]
@@ -142,7 +131,7 @@ class Quotient:
         The reduced echelon basis stays close to the partial fractions, and so free of apparent singularities.
         """
         field, size = self.system.field, self.system.dimension
-        widths = [len(reduction.basis) for reduction in self.reductions]
+        widths = [len(reduction.basis) for reduction in self._reductions]
         starts = [sum(widths[:i]) for i in range(len(widths))]
         total = sum(widths)
 
@@ -157,7 +146,7 @@ class Quotient:
 
         def in_system(parts: Classes) -> Matrix:
             return sum(
-                (w.spread(reduction.block, size) for w, reduction in zip(parts, self.reductions)),
+                (summand.restored(w) for w, summand in zip(parts, self._summands)),
                 Matrix.zero(field, 1, size),
             ).reduced()
 
@@ -177,11 +166,11 @@ class Quotient:
 
         def image(name: str, parts: Classes) -> tuple[Matrix, Matrix | None]:
             moved, operator = self.act(name, parts), self.system.operators[name]
-            return claim(moved, [r.defect(operator, w) for r, w in zip(self.reductions, parts) if self._certificates])
+            return claim(moved, [r.defect(operator, w) for r, w in zip(self._reductions, parts) if self._certificates])
 
         return Reduction(
             list(range(size)),
-            [in_system([r.lift(w) for r, w in zip(self.reductions, parts)]) for parts in basis],
-            claim(self.start, [reduction.start[1] for reduction in self.reductions]),
+            [in_system([r.lift(w) for r, w in zip(self._reductions, parts)]) for parts in basis],
+            claim(self.start, [reduction.start[1] for reduction in self._reductions]),
             {name: {j: image(name, parts) for j, parts in enumerate(basis)} for name in self.kept},
         )

@@ -164,7 +164,7 @@ def telescope_by_reduction(system: System, over: Sequence[str], kept: Sequence[s
                 f"operators was found up to order {order}"
             )
         raise search.exhausted()
-    certificate = CompactCertificate(tuple(over), tuple(kept), inner, quotient.reductions)
+    certificate = CompactCertificate(tuple(over), tuple(kept), inner, quotient.parts)
     # Certificates of several operators can work together, which iteration does not try.
     minimal = complete and quotient.is_complete() and (whole or len(kept) == 1) and not inner
     return Answer(telescopers, certificate if search.proof else None, minimal, not quotient.obstructions, whole)

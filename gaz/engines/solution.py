@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,12 +16,16 @@ from gaz.engines.ansatz import telescope_by_ansatz
 from gaz.engines.answer import Answer, Search
 from gaz.engines.reduction import module_of_telescopers, telescope_by_reduction
 from gaz.limits import Limits, require_main_thread
-from gaz.ore.certificates import ExplicitCertificate
+from gaz.ore.certificates import ExplicitCertificate, Terms, derivatives
 from gaz.ore.system import System
+from gaz.theory.polynomial_form import Unbounded
+from gaz.theory.substitution import preimage
 
 ENGINES = {"reduction": telescope_by_reduction, "ansatz": telescope_by_ansatz}
 # An expanded certificate of up to so many terms is checked once more by itself. That costs as much as expanding.
 RECHECKED_TERMS = 1000
+# Terms of a telescoper, for each entry of the matrices, from which on substitution wins on the corpus.
+SUBSTITUTED_FROM = 100
 
 
 @dataclass
@@ -68,11 +73,22 @@ class Solution:
         )
         return self.verified
 
+    def _substituted(self, summand: System, terms: Terms) -> Matrix | None:
+        """For a derivation and a large telescoper, solving for the certificate is quicker than multiplying it out."""
+        size = sum(len(a.num) for a in terms.values())
+        if self.over[-1][0] != "D" or size < SUBSTITUTED_FROM * summand.dimension**2:
+            return None
+        vectors = derivatives(summand.e, lambda name, w: summand.act(name, w).reduced(), self.kept, terms)
+        scalars = [summand.field(a) for a in terms.values()]
+        with suppress(Unbounded):
+            return preimage(summand, self.over[-1], scalars, [vectors[monomial] for monomial in terms], self.limits)
+        return None
+
     def expand(self, index: int) -> list[Matrix]:
         """The certificate of one telescoper, as a vector for each telescoped operator."""
         Search().require(self.verified or self.verify({}))
         assert self.answer.certificate is not None
-        vectors = self.answer.certificate.expand(self.system, index, self.answer.telescopers[index])
+        vectors = self.answer.certificate.expand(self.system, index, self.answer.telescopers[index], self._substituted)
         if sum(len(a) for vector in vectors for a in vector.numerators()) <= RECHECKED_TERMS:
             vectors = [vector.reduced() for vector in vectors]
             Search().require(self._proves(index, vectors))

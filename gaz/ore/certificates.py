@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from dataclasses import field as attribute
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from gaz.algebra.dense import linear_combination
 from gaz.algebra.field import Field, Rat
@@ -23,6 +23,8 @@ from gaz.ore.system import System
 # An operator in the kept operators: its coefficients by exponent vector.
 Terms = Mapping[Monomial, Rat]
 State = TypeVar("State")
+# A quicker way to the c with T e = ∂c in a direct summand, which may decline.
+Expansion = Callable[[System, Terms], Matrix | None]
 
 # From this dimension and so many terms of the operator on, Horner's scheme is quicker than the derivatives of a class.
 HORNER_DIMENSION, HORNER_TERMS = 6, 400
@@ -93,8 +95,52 @@ class ExplicitCertificate:
                 return False
         return True
 
-    def expand(self, system: System, index: int, terms: Terms) -> list[Matrix]:
+    def expand(self, system: System, index: int, terms: Terms, shortcut: Expansion | None = None) -> list[Matrix]:
         return [c.in_field(system.field) for c in self.vectors[index]]
+
+
+class Part(Protocol):
+    """What a certificate has for the direct summand ``block`` of a system."""
+
+    block: list[int]
+
+    def proves(
+        self, summand: System, over: str, summed: Sequence[str], kept: Sequence[str], telescopers: Sequence[Terms]
+    ) -> bool: ...
+
+    def remainder(self, summand: System, kept: Sequence[str], terms: Terms, shortcut: Expansion | None) -> Matrix: ...
+
+    def plain(self) -> Reduction: ...
+
+
+def all_prove(
+    parts: Sequence[Part],
+    system: System,
+    over: str,
+    summed: Sequence[str],
+    kept: Sequence[str],
+    telescopers: Sequence[Terms],
+) -> bool:
+    return system.blocks_of_function() == [part.block for part in parts] and all(
+        part.proves(system.restricted(part.block), over, summed, kept, telescopers) for part in parts
+    )
+
+
+def total_remainder(
+    parts: Sequence[Part], system: System, kept: Sequence[str], terms: Terms, shortcut: Expansion | None
+) -> Matrix:
+    total = Matrix.zero(system.field, 1, system.dimension)
+    for part in parts:
+        own = part.remainder(system.restricted(part.block), kept, terms, shortcut).spread(part.block, system.dimension)
+        total = own if part is parts[0] else total + own
+    return total
+
+
+def _remembered(known: dict, key: tuple, sources: list, compute: Callable[[], Matrix]) -> Matrix:
+    """The value that ``known`` has from the very same ``sources``, or else a new one."""
+    if key not in known or list(map(id, known[key][0])) != list(map(id, sources)):
+        known[key] = sources, compute()
+    return known[key][1]  # type: ignore[no-any-return]
 
 
 @dataclass
@@ -111,29 +157,35 @@ class Reduction:
     basis: list[Matrix]
     start: tuple[Matrix, Matrix | None]
     images: dict[str, dict[int, tuple[Matrix, Matrix | None]]]
-    _stacks: dict[tuple, tuple[list[int], Matrix]] = attribute(default_factory=dict, repr=False, compare=False)
+    # What was computed from the identities, with those that it came from.
+    _stacks: dict[tuple, tuple[list, Matrix]] = attribute(default_factory=dict, repr=False, compare=False)
+    _classes: dict[tuple, tuple[list, Matrix]] = attribute(default_factory=dict, repr=False, compare=False)
 
     def __reduce__(self) -> tuple:
         return Reduction, (self.block, self.basis, self.start, self.images)
 
     def _times(self, w: Matrix, name: str, side: int, width: int) -> Matrix:
         """The rows ``w`` times the matrix of the a (side 0) or the c (side 1) of an operator."""
-        support = [j for j in range(w.ncols) if any(not row[j].is_zero() for row in w.rows)]
-        if self._stacks.get((name, side, width), ([None],))[0] != support:
-            rows = [self.images[name][j][side] for j in support]
-            self._stacks[name, side, width] = support, Matrix.stack(w.field, rows, width)  # type: ignore[arg-type]
-        return w.submatrix(range(w.nrows), support) * self._stacks[name, side, width][1]
+        support = w.support()
+        rows: list = [self.images[name][j][side] for j in support]
+        stack = _remembered(self._stacks, (name, side, width), rows, lambda: Matrix.stack(w.field, rows, width))
+        return w.submatrix(range(w.nrows), support) * stack
 
     def act(self, operator: Operator, w: Matrix) -> Matrix:
         """An operator applied to the classes with the coordinates ``w``."""
-        return operator.leibniz(w, self._times(operator.sigma(w), operator.name, 0, len(self.basis))).reduced()
+
+        def image() -> Matrix:
+            return operator.leibniz(w, self._times(operator.sigma(w), operator.name, 0, len(self.basis))).reduced()
+
+        images = self.images[operator.name]
+        return _remembered(self._classes, (operator.name, id(w)), [w, *(images[j] for j in w.support())], image)
 
     def defect(self, operator: Operator, w: Matrix) -> Matrix:
         """The c with D(w·basis) = act(D, w)·basis + ∂c."""
         return self._times(operator.sigma(w), operator.name, 1, len(self.block))
 
     def lift(self, w: Matrix) -> Matrix:
-        support = [j for j in range(w.ncols) if any(not row[j].is_zero() for row in w.rows)]
+        support = w.support()
         return w.submatrix(range(w.nrows), support) * Matrix.stack(
             w.field, [self.basis[j] for j in support], len(self.block)
         )
@@ -173,8 +225,18 @@ class Reduction:
             return False
         return combination(terms, classes).is_zero()
 
-    def remainder(self, summand: System, kept: Sequence[str], terms: Terms) -> Matrix:
+    def proves(
+        self, summand: System, over: str, summed: Sequence[str], kept: Sequence[str], telescopers: Sequence[Terms]
+    ) -> bool:
+        return self.holds(summand, over, summed) and all(self.annihilated_by(summand, kept, T) for T in telescopers)
+
+    def plain(self) -> Reduction:
+        return self
+
+    def remainder(self, summand: System, kept: Sequence[str], terms: Terms, shortcut: Expansion | None) -> Matrix:
         """The c with T e = (T of the class of e)·basis + ∂c."""
+        if shortcut is not None and (found := shortcut(summand, terms)) is not None:
+            return found
         field = summand.field
 
         # With a class w goes its c times the denominator of w. That keeps the large denominators out of all gcds.
@@ -217,7 +279,7 @@ class CompactCertificate:
     over: tuple[str, ...]
     kept: tuple[str, ...]
     inner: list[Reduction]
-    last: list[Reduction]
+    last: list[Part]
 
     def systems(self, system: System) -> list[System]:
         """The system that each operator of ``over`` works on, with its variable first."""
@@ -237,31 +299,18 @@ class CompactCertificate:
                 return False
             if not reduction.holds(systems[i], self.over[i], summed[: i + 1]):
                 return False
-        final = systems[-1]
-        blocks = [block for block in final.blocks() if not final.e.submatrix([0], block).is_zero()]
-        if blocks != [reduction.block for reduction in self.last]:
-            return False
-        for reduction in self.last:
-            summand = final.restricted(reduction.block)
-            if not reduction.holds(summand, self.over[-1], summed):
-                return False
-            if not all(reduction.annihilated_by(summand, self.kept, terms) for terms in telescopers):
-                return False
-        return all(_is_telescoper_shaped(system, self.over, terms) for terms in telescopers)
+        return all_prove(self.last, systems[-1], self.over[-1], summed, self.kept, telescopers) and all(
+            _is_telescoper_shaped(system, self.over, terms) for terms in telescopers
+        )
 
-    def expand(self, system: System, index: int, terms: Terms) -> list[Matrix]:
-        """The vectors c with T e = Σ ∂c."""
+    def expand(self, system: System, index: int, terms: Terms, shortcut: Expansion | None = None) -> list[Matrix]:
+        """The vectors c with T e = Σ ∂c. The ``shortcut`` is for the last operator."""
         systems = self.systems(system)
-        final = systems[-1]
-        total = Matrix.zero(final.field, 1, final.dimension)
-        for reduction in self.last:
-            part = reduction.remainder(final.restricted(reduction.block), self.kept, terms)
-            total = total + part.spread(reduction.block, final.dimension)
-        vectors = [total]
+        vectors = [total_remainder(self.last, systems[-1], self.kept, terms, shortcut)]
         for i in reversed(range(len(self.inner))):
             reduction, source = self.inner[i], systems[i]
             vectors = [c.in_field(source.field) for c in vectors]
-            own = reduction.remainder(source, self.kept, terms)
+            own = reduction.remainder(source, self.kept, terms, None)
             for name, c in zip(self.over[i + 1 :], vectors):
                 own = own - reduction.defect(source.operators[name], c)
             vectors = [own.reduced(), *(reduction.lift(c).reduced() for c in vectors)]

@@ -116,6 +116,11 @@ class System:
                             block_of[member] = merged
         return [sorted(block) for i, block in enumerate(block_of) if i == min(block)]
 
+    def blocks_of_function(self) -> list[list[int]]:
+        """The ``blocks`` in which e is not zero."""
+        support = set(self.e.support())
+        return [block for block in self.blocks() if not support.isdisjoint(block)]
+
     def restricted(self, block: Sequence[int]) -> System:
         """The direct summand that one of the ``blocks`` spans."""
         if len(block) == self.dimension:

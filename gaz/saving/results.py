@@ -38,7 +38,7 @@ def _certificate_to_data(certificate: Certificate, field: Field) -> dict | None:
     return {
         "kind": "compact",
         "inner": [_reduction_to_data(part, field) for part in certificate.inner],
-        "last": [_reduction_to_data(part, field) for part in certificate.last],
+        "last": [_reduction_to_data(part.plain(), field) for part in certificate.last],
     }
 
 
@@ -93,7 +93,7 @@ def _certificate(data: Any, reader: Reader, system: System, over: list[str], kep
         inner.append(_reduction(part, reader, system, over[i]))
         expect(set(inner[-1].images) == {*over[i + 1 :], *kept}, "a step lacks an operator")
         system = inner[-1].quotient(system.ready_for(over[i]))
-    last = [_reduction(part, reader, system, over[-1]) for part in as_list(data["last"])]
+    last: list = [_reduction(part, reader, system, over[-1]) for part in as_list(data["last"])]
     return CompactCertificate(tuple(over), tuple(kept), inner, last)
 
 
