@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 from math import isqrt
 
 import numpy as np
@@ -26,7 +25,7 @@ from gaz.theory.canonical_lattice import ForDerivation, ForShift, Line
 
 # Far from where places of different orbits meet.
 FIRST_VALUE, TEST_VALUE = 10007, 20011
-SPARE_POINTS = 4
+POINTS_PER_DEGREE = 4
 MOST_PRIMES, MOST_UNKNOWNS = 6, 600
 SAFETY_BITS = 16
 
@@ -122,19 +121,20 @@ def _independent(known: Array, vectors: Array, p: int) -> list[int]:
 
 
 def _first_image(duals: _Duals, p: int, most_degree: int, runner: Runner) -> tuple[list[_Choice], list[Array]]:
-    bases: list[Array] = []
+    bases, top, points = list[Array](), 0, 3
     choices, columns, lower, at_test = [], [], list[Array](), duals.basis(Line(TEST_VALUE, p))
     for level in sorted(set(duals.levels)):
         multiples = [multiple for column in lower for multiple in duals.multiples(column, level)]
         known = np.array(multiples, dtype=np.int64).reshape(-1, len(duals.degrees))
-        for points in count(max(2, len(bases))):
+        while True:
             runner.tick()
-            if points > most_degree + SPARE_POINTS:
+            if top > most_degree or points > POINTS_PER_DEGREE * (top + 2):
                 raise NotSmall
             bases += [duals.basis(Line(FIRST_VALUE + i, p)) for i in range(len(bases), points)]
             family = duals.family(bases, level, p)
-            vectors = family.polynomial_vectors(points - 2)
+            vectors = family.polynomial_vectors(top)
             if len(_independent(known[:, family.free], vectors, p)) < duals.levels.count(level):
+                top, points = top + 1, max(points, top + 4)
                 continue
             vectors = family.completed(vectors)
             numbers = _independent(known, vectors, p)[: duals.levels.count(level)]
@@ -142,9 +142,9 @@ def _first_image(duals: _Duals, p: int, most_degree: int, runner: Runner) -> tup
             # With too few points, some vectors lie in their subspaces by chance.
             if to_flint(values[:, family.free], p) * to_flint(at_test[: len(family.free)], p) == to_flint(values, p):
                 break
-        top = int(np.flatnonzero(vectors[numbers].any(axis=(0, 2)))[-1])
+            points += 2
         choices.append(_Choice(level, top, points, numbers))
-        columns += list(vectors[numbers, : top + 1])
+        columns += list(vectors[numbers])
         lower += list(values)
     return choices, columns
 
