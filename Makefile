@@ -53,7 +53,7 @@ notebook: $(INSTALLED)
 	$(PYTHON) -m pip install --quiet --editable ".[notebook]"
 	$(PYTHON) -m jupyterlab notebooks
 
-.venv/installed: setup.py
+.venv/installed: setup.py gaz/algebra/_lanes.c
 	python3 -m venv .venv
 	$(PYTHON) -m pip install --quiet --editable ".[passagemath,test,docs]"
 	touch $@

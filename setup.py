@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from setuptools import find_packages, setup
+from setuptools import Extension, find_packages, setup
 
 HERE = Path(__file__).parent
 
@@ -14,6 +14,8 @@ setup(
     author="The gaz developers",
     license="GPL-2.0-or-later",
     packages=find_packages(include=["gaz", "gaz.*"]),
+    # Where it cannot be built, gaz runs the same loops in NumPy.
+    ext_modules=[Extension("gaz.algebra._lanes", ["gaz/algebra/_lanes.c"], extra_compile_args=["-O3"], optional=True)],
     python_requires=">=3.10",
     # Every Sage brings pplpy and mpmath. passagemath has its own build of pplpy, which naming it here would overwrite.
     install_requires=["python-flint>=0.9", "numpy", "tqdm"],

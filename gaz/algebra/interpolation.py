@@ -12,7 +12,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice, tee
+from itertools import accumulate, islice, tee
 from math import prod
 from random import Random
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -27,7 +27,7 @@ from gaz.algebra.field import Field
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import normalized_by_last
 from gaz.algebra.remainders import SAFETY_BITS, Remainders
-from gaz.algebra.residues import MANY_SMALL, Array, inverses, powers, product, reduced, solve
+from gaz.algebra.residues import MANY_SMALL, Array, horner_table, inverses, powers, product, reduced, solve
 from gaz.algebra.runner import Runner
 from gaz.errors import UndecidedError
 
@@ -72,24 +72,25 @@ class _Side(NamedTuple):
         return self.degree + self.poles + 1
 
 
+def _falling(start: int, size: int, p: int) -> nmod_poly:
+    """The product of x - n over ``size`` integers from ``start`` on."""
+    if not size:
+        return nmod_poly([1], p)
+    half = _falling(start, size // 2, p)
+    return half * half.compose(nmod_poly([-(size // 2), 1], p)) * nmod_poly([1 - start - size, 1], p) ** (size % 2)
+
+
 @lru_cache(maxsize=4)
 def _lagrange(start: int, size: int, p: int) -> tuple[Array, nmod_poly]:
     """The matrix from values at ``size`` integers from ``start`` on to coefficients, and what vanishes there."""
-    factors = [nmod_poly([-start - i, 1], p) for i in range(size)]
-    while len(factors) > 1:
-        factors = [prod(factors[i + 1 : i + 2], start=factors[i]) for i in range(0, len(factors), 2)]
-    points, master = np.arange(start, start + size), [int(c) for c in factors[0].coeffs()]
-    factorials = [1]
-    for i in range(1, size):
-        factorials.append(factorials[-1] * i % p)
-    slopes = [(-1) ** (size - 1 - i) * a * b % p for i, (a, b) in enumerate(zip(factorials, reversed(factorials)))]
-    weights = inverses(np.array(slopes, dtype=np.int64), p)
-    matrix = np.empty((size, size), dtype=np.int64)
-    matrix[-1] = 1
-    for i in range(size - 1, 0, -1):
-        np.remainder(matrix[i] * points + master[i], p, out=matrix[i - 1])
-    matrix *= weights
-    return reduced(matrix, p), factors[0]
+    master, factorials = (
+        _falling(start, size, p),
+        np.array([*accumulate(range(1, size), lambda a, i: a * i % p, initial=1)]),
+    )
+    slopes = factorials * factorials[::-1]
+    slopes[size % 2 :: 2] *= -1
+    addends = np.fromiter(map(int, master.coeffs()[-2:0:-1]), np.int64)
+    return horner_table(inverses(reduced(slopes, p), p), np.arange(start, start + size), addends, p)[::-1], master
 
 
 def _mixed(values: Array, p: int) -> Array:

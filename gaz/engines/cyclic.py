@@ -19,7 +19,17 @@ from gaz.algebra.field import Field
 from gaz.algebra.interpolation import reconstructed, until_lucky
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly, normalized_by_last
-from gaz.algebra.residues import INTEGER_TERMS, Array, Echelon, inverses, minus_product, powers, product, reduced, solve
+from gaz.algebra.residues import (
+    Array,
+    Echelon,
+    inverses,
+    minus_product,
+    powers,
+    product,
+    reduced,
+    shifted_products,
+    solve,
+)
 from gaz.algebra.runner import Runner
 from gaz.ore.operators import Operator
 
@@ -33,26 +43,20 @@ class _Block:
 
     def shifts(self, prime: Prime, lines: Array, points: Array, order: int) -> Array:
         values = self._entries.at(prime, lines, np.arange(points[0], points[-1] + order + 1))
-        # With the points last, the loops of NumPy are long.
-        values = values.swapaxes(1, 2).reshape(len(lines), self.size + 1, self.size, -1).copy()
-        vectors = [values[:, -1]]
-        for i in range(1, order + 1):
-            vector, total = vectors[-1][..., 1:], 0
-            for j in range(0, self.size, INTEGER_TERMS):
-                rows = slice(j, min(j + INTEGER_TERMS, self.size))
-                total = reduced(total + np.einsum("lip,lijp->ljp", vector[:, rows], values[:, rows, :, :-i]), prime.p)
-            vectors.append(total)
-        return np.stack([v[..., : len(points)] for v in vectors], axis=1).transpose(0, 3, 1, 2)
+        values = values.reshape(len(lines), -1, self.size + 1, self.size)
+        images = shifted_products(values[:, :, -1], values[:, :, :-1], order, prime.p)
+        return images[:, :, : len(points)].transpose(1, 2, 0, 3)
 
     def derivatives(self, prime: Prime, lines: Array, points: Array, order: int) -> Array:
         p, size, polys = prime.p, self.size, self._entries.on_lines(prime, lines)
         den, nums = polys[..., -1:], polys[..., :-1].reshape(len(lines), -1, size + 1, size)
         identity, slope = np.eye(size, dtype=np.int64), _derivative(den, p)
-        # Image i is v/D^(i + 1), and the next v is (v D)' + v (N - (i + 2) D').
+        # Image i is v/D^(i + 1), and the next v is v' D + v (N - (i + 1) D').
         vectors = [nums[:, :, -1]]
         for i in range(order):
-            v, factor = vectors[-1], reduced(nums[:, :, :-1] - (i + 2) * slope[..., None] * identity, p)
-            vectors.append(reduced(_derivative(_scaled(v, den, p), p) + _convolved(v, factor, p), p))
+            factor = reduced(nums[:, :, :-1] - (i + 1) * slope[..., None] * identity, p)
+            both = np.concatenate([_derivative(vectors[-1], p), vectors[-1]], axis=2)
+            vectors.append(_convolved(both, np.concatenate([den[..., None] * identity, factor], axis=2), p))
         table = powers(points, vectors[-1].shape[1], p)
         values = np.stack([product(table[:, : v.shape[1]], v, p) for v in vectors], axis=2)
         scales = powers(inverses(values_at(den, points, p)[..., 0], p), order + 2, p)
@@ -61,17 +65,6 @@ class _Block:
 
 def _derivative(polys: Array, p: int) -> Array:
     return reduced(np.roll(polys * np.arange(polys.shape[1])[:, None], -1, axis=1), p)
-
-
-def _scaled(vector: Array, scalar: Array, p: int) -> Array:
-    """The product of the polynomials ``vector[line, power, :]`` and ``scalar[line, power, 0]``."""
-    length = vector.shape[1]
-    total = np.zeros((len(vector), length + scalar.shape[1] - 1, vector.shape[2]), dtype=np.int64)
-    for j in range(scalar.shape[1]):
-        total[:, j : j + length] += vector * scalar[:, j, None]
-        if j % INTEGER_TERMS == INTEGER_TERMS - 1:
-            reduced(total, p)
-    return reduced(total, p)
 
 
 def _convolved(vector: Array, matrix: Array, p: int) -> Array:
@@ -84,7 +77,8 @@ def _convolved(vector: Array, matrix: Array, p: int) -> Array:
 
 def _images(blocks: Sequence[_Block], is_shift: bool, prime: Prime, lines: Array, points: Array, order: int) -> Array:
     method = _Block.shifts if is_shift else _Block.derivatives
-    return np.concatenate([method(block, prime, lines, points, order) for block in blocks], axis=3)
+    parts = [method(block, prime, lines, points, order) for block in blocks]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=3)
 
 
 @dataclass
@@ -100,7 +94,8 @@ class _Relation:
 
     def __call__(self, prime: Prime, lines: Array, points: Array) -> Array:
         images = _images(self.blocks, self.is_shift, prime, lines, points, len(self.pivots)).swapaxes(2, 3)
-        factors = solve(images[:, :, self.pivots], prime.p)
+        in_order = np.array_equal(self.pivots, np.arange(images.shape[2]))
+        factors = solve(images if in_order else images[:, :, self.pivots], prime.p)
         if minus_product(images[0, 0, :, -1:], images[0, 0, :, :-1], factors[0, 0], prime.p).any():
             raise ZeroDivisionError
         return factors[..., 0]

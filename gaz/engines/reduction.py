@@ -66,6 +66,12 @@ def _work(classes: Classes) -> int:
     return work if not work or over_integers(classes[0].den) else NUMBER_FIELD_FACTOR * work
 
 
+def _suits_evaluation(quotient: Quotient) -> bool:
+    """Exact derivatives in one variable over QQ are cheap, unlike shifts, which need gcds."""
+    kinds, field = [name[0] for name in quotient.kept], quotient.system.field
+    return kinds == ["S"] or (kinds == ["D"] and (len(field.names) > 2 or not over_integers(field.one_poly)))
+
+
 def _evaluated_relation(quotient: Quotient, search: Search) -> tuple[list[Terms], bool]:
     """As ``_relations``, for one kept operator, without the exact classes of the derivatives."""
     [name], field = quotient.kept, quotient.system.field
@@ -79,7 +85,7 @@ def _relations(quotient: Quotient, search: Search) -> tuple[list[Terms], bool]:
     """A Gröbner basis of the telescopers as far as the search goes, and whether it is the whole."""
     field, stairs = quotient.system.field, _Staircase(quotient, search.runner)
     telescopers: list[Terms] = []
-    may_evaluate = len(quotient.kept) == 1 and quotient.kept[0][0] != "Q" and search.max_size is None
+    may_evaluate = _suits_evaluation(quotient) and search.max_size is None
     for monomial in stairs:
         if search.max_order is not None and sum(monomial) > search.max_order:
             return telescopers, False

@@ -8,18 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from math import comb, inf
+from math import comb
 
-from flint import fmpz, fmpz_mat
+from flint import fmpz, fmpz_mat, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 
 from gaz.algebra.dense import in_one_variable
 from gaz.algebra.matrices import Matrix
-from gaz.algebra.polynomials import Poly, degree, over_integers
+from gaz.algebra.polynomials import Poly, over_integers
 from gaz.ore.operators import Operator, Shift
 
 # From this dimension on, products of numbers at many points cost less than products of polynomials.
 POINTWISE_FROM = 6
+# Larger points are fewer, and have longer values. Here the two balance.
+POINT_BITS = 16
 
 
 def annihilates(operator: Operator, matrix: Matrix, e: Matrix, coefficients: Sequence[Poly]) -> bool:
@@ -49,29 +51,31 @@ def _by_derivatives(operator: Operator, matrix: Matrix, e: Matrix, coefficients:
     return rest.is_zero()
 
 
-def _degree_bound(both: Matrix, coefficients: Sequence[Poly], variable: int) -> int:
-    """On the result times the first shifts of the denominator of ``both``, which is a polynomial."""
-    below = degree(both.den, variable)
-    *rows, last = ([-inf if a.is_zero() else degree(a, variable) - below for a in row] for row in both.rows)
-    bounds = [-inf] * both.ncols
-    for a in reversed(coefficients):
-        bounds = [
-            max(own + degree(a, variable), *(bound + row[j] for bound, row in zip(bounds, rows)))
-            for j, own in enumerate(last)
-        ]
-    return int(max(0, max(bounds) + below * len(coefficients)))
+def _most_roots(entries: list[fmpz_poly], den: fmpz_poly, factors: list[fmpz_poly], size: int) -> int:
+    """
+    How many integer roots from 2^``POINT_BITS`` on a coordinate of the result can have, unless it is zero.
+
+    Their product divides the lowest coefficient of its numerator, which the scheme in absolute values bounds.
+    """
+    *absolute, below = (fmpz_poly(list(map(abs, a.coeffs()))) for a in [*entries, den])
+    bounds, scale = fmpz_mat(1, size), fmpz(1)
+    for i, factor in reversed(list(enumerate(factors))):
+        flat, weight = [a(i + 1) for a in absolute], sum(map(abs, factor.coeffs())) * scale
+        bounds = bounds * fmpz_mat(size, size, flat[:-size]) + fmpz_mat(1, size, flat[-size:]) * weight
+        scale *= below(i + 1)
+    degree = max(map(fmpz_poly.degree, factors)) + len(factors) * max(map(fmpz_poly.degree, [den, *entries]))
+    return int(min(degree, max(bounds.entries()).bit_length() // POINT_BITS))
 
 
 def _at_points(both: Matrix, coefficients: Sequence[Poly], variable: int) -> bool:
-    """For the matrix of a shift with the vector below it: the result vanishes at more integers than its degree."""
-    size, order, points = both.ncols, len(coefficients) - 1, _degree_bound(both, coefficients, variable) + 1
-    den = in_one_variable(both.den, variable)
+    """For the matrix of a shift with the vector below it: the result has more roots than any but zero can have."""
+    size, order, den = both.ncols, len(coefficients) - 1, in_one_variable(both.den, variable)
     entries, factors = ([in_one_variable(a, variable) for a in part] for part in (both.numerators(), coefficients))
-    first = -points // 2
+    first, points = 1 << POINT_BITS, _most_roots(entries, den, factors, size) + 1
     while zeros := [m for m in range(first, first + points + order) if not den(m)]:
         first = zeros[-1] + 1
     # The scheme for the point n takes the matrix at m = n + i. All that take it run together, as rows n modulo r + 1.
-    rest, scale = fmpz_mat(order + 1, size), fmpz(1)
+    rest, scale, ones = fmpz_mat(order + 1, size), fmpz(1), fmpz_mat([[1] * (order + 1)])
     for m in reversed(range(first, first + points + order)):
         flat, column = [a(m) for a in entries], fmpz_mat(order + 1, 1)
         for n in range(max(first, m - order), min(first + points, m + 1)):
@@ -82,8 +86,8 @@ def _at_points(both: Matrix, coefficients: Sequence[Poly], variable: int) -> boo
         )
         if any(rest[m % (order + 1), j] for j in range(size)):
             return False
-        # Nearly all of the denominator cancels, and a few entries mostly show how much.
-        common = reduce(fmpz.gcd, (rest[i, i % size] for i in range(order + 1)), scale)
+        # Nearly all of the denominator cancels, and the sums of the columns mostly show how much.
+        common = reduce(fmpz.gcd, (ones * rest).entries(), scale)
         try:
             rest = rest / common
         except DomainError:
