@@ -18,7 +18,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
-from gaz.algebra.dense import runs
+from gaz.algebra.dense import in_one_variable, runs
 from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly, lcm
@@ -81,10 +81,12 @@ def from_sage(field: Field, value: Any) -> Rat:
     if not value:
         return field(0)
     if isinstance(ring, FractionField_generic):
-        return from_sage(field, value.numerator()) / from_sage(field, value.denominator())
+        num, den = value.numerator(), value.denominator()
+        return from_sage(field, num) if den.is_one() else from_sage(field, num) / from_sage(field, den)
     if not _is_polynomial_ring(ring):
         return field(QQ(value) if isinstance(value, Fraction) else value)
-    own = Field(ring.variable_names(), field.constants)
+    names = ring.variable_names()
+    own = field if names == field.names else Field(names, field.constants)
     terms = {(k,) if isinstance(value, Polynomial) else tuple(k): c for k, c in value.dict().items()}
     if field.constants is QQ and (ring.base_ring() is QQ or ring.base_ring() is ZZ):
         den = ZZ(value.denominator())
@@ -117,11 +119,14 @@ def poly_to_sage(p: Poly, field: Field, ring: Any) -> Any:
             exponents.insert(last, range(top, -1, -1))  # type: ignore[arg-type]
             terms.update(zip(zip(*exponents), map(int, values)))
         return ring(terms)
-    p = Field(names, field.constants).convert(p, field)
+    if names != field.names:
+        p = Field(names, field.constants).convert(p, field)
     lift = int if field.constants is QQ else (lambda c: c)
     if isinstance(ring, MPolynomialRing_base):
         return ring({tuple(map(int, k)): lift(c) for k, c in p.terms()})
-    return ring({int(k[0]): lift(c) for k, c in p.terms()})
+    if field.constants is QQ:
+        return ring(list(map(int, in_one_variable(p, 0).coeffs())))
+    return ring({int(k[0]): c for k, c in p.terms()})
 
 
 def to_sage(value: Rat, target: Any = None) -> Any:
@@ -133,7 +138,9 @@ def to_sage(value: Rat, target: Any = None) -> Any:
     ring = target.ring()
     if ring.base_ring() is ZZ or ring.base_ring() is field.constants:
         num, den = poly_to_sage(value.num, field, ring), poly_to_sage(value.den, field, ring)
-        if not isinstance(ring, MPolynomialRing_base) or (den.is_constant() and ring.base_ring() is not ZZ):
+        if not value.den.is_one() and (
+            not isinstance(ring, MPolynomialRing_base) or (den.is_constant() and ring.base_ring() is not ZZ)
+        ):
             return target(num) / den
         # Already in lowest terms, and Singular's gcd would cost more than all the rest.
         return target._element_class(target, num, den, coerce=False, reduce=False)

@@ -10,7 +10,8 @@ from flint import fmpz_mat
 from gaz.algebra.elimination import Rows, right_kernel
 from gaz.algebra.evaluation import Fractions, Prime, occurring_field, values_at
 from gaz.algebra.field import Field
-from gaz.algebra.interpolation import ATTEMPTS, GridTooLarge, reconstructed, until_lucky
+from gaz.algebra.interpolation import ATTEMPTS, reconstructed, until_lucky
+from gaz.algebra.lines import GridTooLarge
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.modular import TooLarge, modular_kernel_vector
 from gaz.algebra.polynomials import Poly, constants_of, over_integers, primitive

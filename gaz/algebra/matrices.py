@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from operator import add, sub
 from typing import Any
 
 from gaz.algebra.field import Field, Rat, plain_terms
@@ -101,7 +102,11 @@ class Matrix:
     def in_field(self, field: Field) -> Matrix:
         if field == self.field:
             return self
-        rows = [[field.zero_poly if a.is_zero() else field.convert(a, self.field) for a in row] for row in self.rows]
+        if field.constants is self.field.constants and set(self.field.names) <= set(field.names):
+            ring = field.ring
+            rows = [[a.project_to_context(ring) if a else field.zero_poly for a in row] for row in self.rows]
+        else:
+            rows = [[field.convert(a, self.field) if a else field.zero_poly for a in row] for row in self.rows]
         return Matrix(field, rows, field.convert(self.den, self.field), self.ncols)
 
     def reduced(self) -> Matrix:
@@ -127,24 +132,29 @@ class Matrix:
     def __neg__(self) -> Matrix:
         return self.map(lambda a: -a, self.den)
 
-    def __add__(self, other: Matrix) -> Matrix:
+    def _combined(self, other: Matrix, operation: Callable[[Poly, Poly], Poly]) -> Matrix:
         if (self.nrows, self.ncols) != (other.nrows, other.ncols):
             raise ValueError("the matrices differ in shape")
         left, right = self, other
         if self.den != other.den:
             common = self.den.gcd(other.den)
             left, right = self._expanded(other.den / common), other._expanded(self.den / common)
-        rows = [[a + b for a, b in zip(first, second)] for first, second in zip(left.rows, right.rows)]
+        rows = [list(map(operation, first, second)) for first, second in zip(left.rows, right.rows)]
         return Matrix(self.field, rows, left.den, self.ncols)
+
+    def __add__(self, other: Matrix) -> Matrix:
+        return self._combined(other, add)
 
     def _expanded(self, factor: Poly) -> Matrix:
         return self if factor.is_one() else self.map(factor.__mul__, self.den * factor)
 
     def __sub__(self, other: Matrix) -> Matrix:
-        return self + -other
+        return self._combined(other, sub)
 
     def scaled(self, factor: Rat) -> Matrix:
         common = factor.num.gcd(self.den)
+        if common == factor.num:
+            return Matrix(self.field, self.rows, self.den / common * factor.den, self.ncols)
         return self.map((factor.num / common).__mul__, self.den / common * factor.den)
 
     def __mul__(self, other: Matrix) -> Matrix:

@@ -8,6 +8,7 @@ A ``Poly`` is an ``fmpz_mpoly``, or over a number field a ``NumberFieldPoly`` wi
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -22,9 +23,14 @@ Ring = Any
 MANY_PARALLEL = 16
 
 
+@lru_cache(maxsize=256)
+def _ring_over_integers(names: tuple[str, ...]) -> Ring:
+    return fmpz_mpoly_ctx.get(names, "lex")
+
+
 def polynomial_ring(names: Sequence[str], constants: Any = QQ) -> Ring:
     if constants is QQ:
-        return fmpz_mpoly_ctx.get(tuple(names), "lex")
+        return _ring_over_integers(tuple(names))
     return number_field_ring(tuple(names), constants)
 
 
@@ -62,7 +68,8 @@ def degree(p: Poly, variable: int) -> int:
 
 def leading(p: Poly, variable: int) -> Poly:
     """The leading coefficient in one variable."""
-    return coefficient(p, variable, max(degree(p, variable), 0))
+    top = p.degrees()[variable]
+    return p if top <= 0 else p // p.context().gen(variable) ** int(top)
 
 
 def coefficient(p: Poly, variable: int, power: int) -> Poly:
@@ -116,7 +123,9 @@ def pseudo_divide(a: Poly, p: Poly, variable: int) -> tuple[Poly, Poly, Poly]:
 
     The variable must come before all others of ``p``, so that multivariate division is division in it.
     """
-    scale = leading(p, variable) ** max(degree(a, variable) - degree(p, variable) + 1, 0)
+    scale = leading(p, variable)
+    if not scale.is_one():
+        scale **= max(degree(a, variable) - degree(p, variable) + 1, 0)
     return (scale, *divmod(a if scale.is_one() else a * scale, p))
 
 

@@ -9,13 +9,14 @@ from heapq import heappop, heappush
 
 from gaz.algebra.conversion import to_sage
 from gaz.algebra.dependencies import Dependencies
-from gaz.algebra.interpolation import GridTooLarge
 from gaz.algebra.kernel import NUMBER_FIELD_FACTOR
+from gaz.algebra.lines import GridTooLarge
 from gaz.algebra.polynomials import over_integers
 from gaz.algebra.runner import Runner
 from gaz.engines.answer import Answer, Search
 from gaz.engines.cyclic import least_operator
 from gaz.engines.quotient import Classes, Quotient
+from gaz.engines.replayed import telescope_by_replaying
 from gaz.errors import NoTelescoperError, UndecidedError
 from gaz.ore.certificates import CompactCertificate, Reduction, Terms
 from gaz.ore.monomials import Monomial, divides, stepped, term_order
@@ -147,6 +148,8 @@ def _no_telescoper(quotient: Quotient, name: str) -> NoTelescoperError:
 
 
 def telescope_by_reduction(system: System, over: Sequence[str], kept: Sequence[str], search: Search) -> Answer:
+    if len(over) == 1 and (answer := telescope_by_replaying(system, over[0], kept, search)) is not None:
+        return answer
     inner, complete = [], True
     for i, name in enumerate(over[:-1]):
         quotient = Quotient(system, name, [*over[i + 1 :], *kept], search.limits, search.proof, search.runner)

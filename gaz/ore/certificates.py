@@ -242,11 +242,13 @@ class Reduction:
         # With a class w goes its c times the denominator of w. That keeps the large denominators out of all gcds.
         def step(name: str, state: tuple[Matrix, Matrix]) -> tuple[Matrix, Matrix]:
             operator, (w, c) = summand.operators[name], state
-            following, unit = self.act(operator, w), Matrix(field, [[field.one_poly]], w.den)
+            following, scale = self.act(operator, w), field.polynomial(w.den)
             den = field.polynomial(following.den)
-            moved, slope = operator.sigma(unit)[0, 0] * den, operator.act(unit, Matrix.zero(field, 1, 1))[0, 0] * den
-            image = (summand.act(name, c) + self.defect(operator, Matrix(field, w.rows))).scaled(moved)
-            return following, (image + c.scaled(slope) if slope else image).reduced()
+            image = summand.act(name, c) + self.defect(operator, Matrix(field, w.rows))
+            if operator.is_shift:
+                return following, image.scaled(den / operator.sigma_scalar(scale)).reduced()
+            slope = (1 / scale).derivative(operator.variable) * den
+            return following, (image.scaled(den / scale) + c.scaled(slope)).reduced()
 
         a, c = self.start
         assert c is not None

@@ -26,6 +26,7 @@ class System:
     matrices: dict[str, Matrix]
     e: Matrix
     _inverses: dict[str, Matrix] = attribute(default_factory=dict, repr=False)
+    _reordered: dict[str, System] = attribute(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple:
         return System, (self.field, self.operators, self.matrices, self.e)
@@ -82,7 +83,12 @@ class System:
 
     def ready_for(self, name: str) -> System:
         """The system with the variable of an operator first, as the theory and the engines expect."""
-        return self.in_field(self.field.with_first(self.operators[name].variable))
+        variable = self.operators[name].variable
+        if variable == self.field.names[0]:
+            return self
+        if variable not in self._reordered:
+            self._reordered[variable] = self.in_field(self.field.with_first(variable))
+        return self._reordered[variable]
 
     def change_basis(self, change: Matrix, inverse: Matrix | None = None) -> System:
         """The system in the basis whose functions have the rows of ``change`` as coordinates."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from sage.misc.latex import latex
@@ -121,13 +122,18 @@ def parts_of(telescoper: Telescoper) -> tuple[Field, tuple[Operator, ...], Terms
     return telescoper._field, telescoper._operators, telescoper._terms
 
 
+@lru_cache(maxsize=32)
+def _ore_ring(field: Field, operator: Operator, name: str) -> Any:
+    base = sage_field(field)
+    q = to_sage(field(operator.q), base) if hasattr(operator, "q") else None
+    return OrePolynomialRing(base, operator.sage_twist(base, q), name)
+
+
 def ore_polynomial(telescoper: Telescoper) -> Any:
     """A telescoper in one operator, as one of Sage's Ore polynomials."""
     (field, [operator], terms), [name] = parts_of(telescoper), telescoper.generator_names()
-    base = sage_field(field)
-    q = to_sage(field(operator.q), base) if hasattr(operator, "q") else None
-    ring = OrePolynomialRing(base, operator.sage_twist(base, q), name)
-    return ring([to_sage(terms.get((i,), field(0)), base) for i in range(telescoper.order() + 1)])
+    ring = _ore_ring(field, operator, name)
+    return ring([to_sage(terms.get((i,), field(0)), ring.base_ring()) for i in range(telescoper.order() + 1)])
 
 
 def summary(telescoper: Telescoper) -> str | None:

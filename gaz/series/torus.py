@@ -13,7 +13,7 @@ from math import ceil
 
 from gaz.algebra.display import shortened
 from gaz.algebra.field import Field, Rat
-from gaz.algebra.interpolation import GridTooLarge
+from gaz.algebra.lines import GridTooLarge
 from gaz.algebra.runner import Runner
 from gaz.algebra.sparse import TooManyUnknowns
 from gaz.derivations.derivation import Derivation, own_name

@@ -24,7 +24,8 @@ import numpy as np
 
 from gaz.algebra.evaluation import Fractions, Prime, random_lines, split_primes
 from gaz.algebra.field import Field, Rat
-from gaz.algebra.interpolation import BATCH, reconstructed, until_lucky
+from gaz.algebra.interpolation import reconstructed, until_lucky
+from gaz.algebra.lines import BATCH
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.residues import Array
 from gaz.algebra.sparse import Elimination, Rows, TooManyUnknowns

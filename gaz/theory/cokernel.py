@@ -210,14 +210,16 @@ class Cokernel:
             )
 
     def _insert(self, image: Poly, preimage: Poly) -> None:
+        is_swollen = False
         while not image.is_zero():
             key = tuple(map(int, image.monomial(0)[:KEY_LENGTH]))
-            lead = image // self.fractions.monomial(key)
-            image, preimage, lead = _without_common_factor(image, preimage, lead)
-            if key not in self._pivots:
-                self._pivots[key] = _Pivot(image, preimage, lead)
-                return
-            image, preimage, _ = self._cancel(image, preimage, key)
+            if is_swollen or key not in self._pivots:
+                image, preimage, lead = _without_common_factor(image, preimage, image // self.fractions.monomial(key))
+                if key not in self._pivots:
+                    self._pivots[key] = _Pivot(image, preimage, lead)
+                    return
+            image, preimage, scale = self._cancel(image, preimage, key)
+            is_swollen = len(scale) > 2
         self._solutions.append(preimage)
 
 

@@ -13,8 +13,8 @@ from random import Random
 
 from flint import fmpz_mat, fmpz_poly, nmod_mat
 
-from gaz.algebra.interpolation import GridTooLarge
 from gaz.algebra.kernel import interpolated_quotient
+from gaz.algebra.lines import GridTooLarge
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.runner import Runner
 from gaz.errors import UndecidedError

@@ -46,6 +46,7 @@ class PartialFractions:
         self.places: list[Place] = []
         self._by_position: dict[tuple[Orbit, int], Place] = {}
         self._denominators: list[tuple[Poly, list[tuple[Place, int]]]] = []
+        self._monomials: dict[Key, Poly] = {}
         self._inverses: dict[tuple, tuple[Poly, Poly]] = {}
 
     def place(self, orbit: Orbit, position: int) -> Place:
@@ -64,7 +65,9 @@ class PartialFractions:
         return p.project_to_context(self.field.ring)
 
     def monomial(self, key: Key) -> Poly:
-        return self.ring.term(1, key + self._padding)
+        if key not in self._monomials:
+            self._monomials[key] = self.ring.term(1, key + self._padding)
+        return self._monomials[key]
 
     def pack_row(self, row: list[Poly]) -> Poly:
         total = self.zero

@@ -13,7 +13,7 @@ from math import prod
 
 from gaz.algebra.field import Rat
 from gaz.algebra.matrices import Matrix
-from gaz.algebra.polynomials import Poly, common_factor, lcm, remove_factor, without_content
+from gaz.algebra.polynomials import Poly, common_factor, lcm, remove_factor
 from gaz.limits import Limits
 from gaz.ore.operators import Operator
 from gaz.ore.system import System
@@ -35,7 +35,7 @@ def _poles(dens: Sequence[Poly], orbits: Orbits) -> tuple[Poly, Divisor]:
     """The common denominator in y, and its factors. Each next one mostly adds little, so only that is factored."""
     common, divisor = dens[0].context().constant(1), orbits.divisor(dens[0].context().constant(1))
     for den in dens:
-        more = without_content(den / den.gcd(common), 0)
+        more = den if common.is_one() else den / den.gcd(common)
         common = common * more
         for orbit, orders in orbits.divisor(more).items():
             for position, order in orders.items():
@@ -89,12 +89,12 @@ class PolynomialForm:
     factor: Rat
     P: Matrix
     Q: Matrix
-    scale: Rat
+    scale: Poly
     limits: Limits
 
     @classmethod
     def of(cls, system: System, over: str, dens: Sequence[Poly], limits: Limits) -> PolynomialForm:
-        """For a derivation or an ordinary shift."""
+        """For a derivation or an ordinary shift, and denominators with no factor that is free of y."""
         field, operator, matrix = system.field, system.operators[over], system.matrices[over]
         orbits, one = Orbits(operator, limits), field.one_poly
         den, poles = _poles(dens, orbits)
@@ -109,13 +109,11 @@ class PolynomialForm:
         else:
             slope = sum((field.fraction(p.derivative(0) * -m, p) for p, m in orders if m), field(0))
             first, second = identity, (matrix + identity.scaled(slope)).reduced()
-        common = lcm(lcm(first.den, second.den), factor.num * (den / den.gcd(factor.den)))
+        # The scale is common/factor, and must be a multiple of den.
+        shared = factor.den if factor.den == den else den.gcd(factor.den)
+        common = lcm(lcm(first.den, second.den), factor.num * (den / shared))
         P, Q = (part.map((common / part.den).__mul__, None) for part in (first, second))
-        return cls(operator, factor, P, Q, field.polynomial(common) / factor, limits)
-
-    def cofactor(self, den: Poly) -> Rat:
-        """``scale`` over one of the denominators, which is a polynomial in y."""
-        return self.scale / self.scale.field.polynomial(den)
+        return cls(operator, factor, P, Q, common / factor.num * factor.den, limits)
 
     def degree_bound(self, top: int) -> int:
         """On C, where the right side has at most the degree ``top``."""

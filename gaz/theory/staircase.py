@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 from gaz.algebra.dependencies import Dependencies
-from gaz.algebra.interpolation import GridTooLarge
 from gaz.algebra.kernel import interpolated_quotient
+from gaz.algebra.lines import GridTooLarge
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.runner import Runner
 from gaz.errors import UndecidedError

@@ -15,7 +15,7 @@ from gaz.algebra.dense import Coefficients
 from gaz.algebra.elimination import common_denominator
 from gaz.algebra.field import Rat
 from gaz.algebra.matrices import Matrix
-from gaz.algebra.polynomials import common_factor
+from gaz.algebra.polynomials import common_factor, without_content
 from gaz.limits import Limits
 from gaz.ore.system import System
 from gaz.theory.polynomial_form import PolynomialForm
@@ -107,16 +107,12 @@ def preimage(
     None if there is none. ∂ belongs to a derivation or an ordinary shift. Raises ``Unbounded``.
     """
     field, size, ring = system.field, system.dimension, Coefficients(system.field)
-    form = PolynomialForm.of(system, over, [vector.den for vector in vectors], limits)
-    cofactors = [form.cofactor(vector.den) for vector in vectors]
-    scalars = [a / field.polynomial(cofactor.den) for a, cofactor in zip(scalars, cofactors)]
+    poles = [without_content(vector.den, 0) for vector in vectors]
+    form = PolynomialForm.of(system, over, poles, limits)
+    scalars = [a / field.polynomial(vector.den / own) for a, vector, own in zip(scalars, vectors, poles)]
     den = common_denominator([a.den for a in scalars])
-    rest = _trimmed(
-        ring.combination(
-            [a.num * (den / a.den) for a in scalars],
-            [[a * cofactor.num for a in vector.rows[0]] for vector, cofactor in zip(vectors, cofactors)],
-        )
-    )
+    rows = [vector.map((form.scale / own).__mul__, None).rows[0] for vector, own in zip(vectors, poles)]
+    rest = _trimmed(ring.combination([a.num * (den / a.den) for a in scalars], rows))
     top = form.degree_bound((len(rest) - 1) // size)
     found = _substituted(rest, _echelon(images(form, ring, top), ring), ring)
     if found is None:
