@@ -111,7 +111,8 @@ def test_both_paths_give_one_telescoper(monkeypatch, formula, operators):
 def test_dense_and_sparse_arithmetic_give_one_certificate(monkeypatch, formula, operators):
     results = []
     for cutoff in (0, 10**30):
-        monkeypatch.setattr(dense, "DENSE_FROM", cutoff)
+        for name in ("DENSE_FROM", "DENSE_SHIFT_FROM", "DENSE_SCALAR_FROM"):
+            monkeypatch.setattr(dense, name, cutoff)
         results.append(telescope(formula, *operators).certificate_vector())
     assert results[0] == results[1]
 

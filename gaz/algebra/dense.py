@@ -7,6 +7,7 @@ FLINT multiplies, divides and shifts those several times faster than it does the
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from operator import mul
 
 from flint import fmpz_poly
@@ -16,8 +17,8 @@ from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly, Ring, coefficients, over_integers
 
-# With fewer terms, taking a polynomial apart costs more than it saves; likewise with 20 times as many products.
-DENSE_FROM = 800
+# Taking polynomials apart pays from so many products of terms on, and for a shift from this degree on.
+DENSE_FROM, DENSE_SHIFT_FROM = 16_000, 24
 # From so many terms of a scalar on, it pays to take apart what it multiplies.
 DENSE_SCALAR_FROM = 16
 
@@ -74,11 +75,19 @@ def in_one_variable(p: Poly, variable: int) -> fmpz_poly:
     return next(iter(_columns(p, variable).values()), fmpz_poly())
 
 
+@lru_cache(maxsize=256)
+def _shifted_generators(ring: Ring, variable: int, steps: int) -> list[Poly]:
+    return [g + steps if i == variable else g for i, g in enumerate(ring.gens())]
+
+
 def shifted(p: Poly, variable: int, steps: int) -> Poly:
     """``p`` with ``steps`` added to one variable."""
     ring = p.context()
-    if len(p) < DENSE_FROM or not over_integers(p):
-        return p.compose(*(g + steps if i == variable else g for i, g in enumerate(ring.gens())))
+    top = p.degrees()[variable]
+    if top <= 0:
+        return p
+    if top < DENSE_SHIFT_FROM or not over_integers(p):
+        return p.compose(*_shifted_generators(ring, variable, steps))
     image = fmpz_poly([steps, 1])
     return _joined({key: column(image) for key, column in _columns(p, variable).items()}, ring)
 
@@ -87,7 +96,7 @@ def linear_combination(scalars: Sequence[Rat], rows: Sequence[Matrix]) -> Matrix
     """The sum of ``scalars`` times one-row matrices of one length."""
     field, variables = rows[0].field, {name for a in scalars for name in a.variables()}
     products = max(len(a.num) * len(entry) for a, row in zip(scalars, rows) for entry in [row.den, *row.rows[0]])
-    if len(variables) != 1 or products < 20 * DENSE_FROM or not over_integers(field.one_poly):
+    if len(variables) != 1 or products < DENSE_FROM or not over_integers(field.one_poly):
         return sum((row.scaled(a) for a, row in zip(scalars[1:], rows[1:])), rows[0].scaled(scalars[0]))
     if all(set(field.polynomial(row.den).variables()) <= variables for row in rows):
         scalars = [a / field.polynomial(row.den) for a, row in zip(scalars, rows)]

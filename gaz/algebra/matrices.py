@@ -7,7 +7,7 @@ from operator import add, sub
 from typing import Any
 
 from gaz.algebra.field import Field, Rat, plain_terms
-from gaz.algebra.polynomials import Poly, common_factor, degree, lcm, primitive, unit_of
+from gaz.algebra.polynomials import Poly, cofactors, common_factor, degree, lcm, primitive, unit_of
 
 
 class Matrix:
@@ -137,8 +137,8 @@ class Matrix:
             raise ValueError("the matrices differ in shape")
         left, right = self, other
         if self.den != other.den:
-            common = self.den.gcd(other.den)
-            left, right = self._expanded(other.den / common), other._expanded(self.den / common)
+            own, others = cofactors(self.den, other.den)
+            left, right = self._expanded(others), other._expanded(own)
         rows = [list(map(operation, first, second)) for first, second in zip(left.rows, right.rows)]
         return Matrix(self.field, rows, left.den, self.ncols)
 

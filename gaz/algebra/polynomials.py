@@ -8,11 +8,13 @@ A ``Poly`` is an ``fmpz_mpoly``, or over a number field a ``NumberFieldPoly`` wi
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from math import prod
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 from sage.rings.rational_field import QQ
 
 from gaz.algebra.number_fields import number_field_ring
@@ -21,6 +23,8 @@ Poly = Any
 Ring = Any
 
 MANY_PARALLEL = 16
+# With no more terms, a gcd costs as little as a failed division.
+FEW_TERMS = 12
 
 
 @lru_cache(maxsize=256)
@@ -85,6 +89,9 @@ def coefficients(p: Poly, variable: int, length: int | None = None) -> list[Poly
         return []
     y = p.context().gen(variable)
 
+    if length == 1:
+        return [p % y]
+
     def split(part: Poly, count: int) -> list[Poly]:
         if count == 1 or part.is_zero():
             return [part] * count
@@ -113,8 +120,18 @@ def primitive(polys: Sequence[Poly]) -> list[Poly]:
     return list(polys) if content.is_one() else [p / content for p in polys]
 
 
+def cofactors(a: Poly, b: Poly) -> tuple[Poly, Poly]:
+    """Both over their greatest common divisor. Often one divides the other, which a division shows far sooner."""
+    if len(a) + len(b) > FEW_TERMS and over_integers(a):
+        with suppress(DomainError):
+            one = a.context().constant(1)
+            return (a / b, one) if len(a) > len(b) else (one, b / a)
+    common = a.gcd(b)
+    return a / common, b / common
+
+
 def lcm(a: Poly, b: Poly) -> Poly:
-    return a if a == b or b.is_one() else a * (b / a.gcd(b))
+    return a if a == b or b.is_one() else a * cofactors(a, b)[1]
 
 
 def pseudo_divide(a: Poly, p: Poly, variable: int) -> tuple[Poly, Poly, Poly]:

@@ -202,7 +202,7 @@ class Reduction:
             c is not None
             and _is_free_of(a, summed)
             and _is_free_of(c, summed[:-1])
-            and vector - self.lift(a) == summand.difference(over, c)
+            and summand.is_difference(over, c, vector - self.lift(a))
             for vector, a, c in claims
         )
 

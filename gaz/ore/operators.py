@@ -225,7 +225,7 @@ class Shift(Operator):
 
     def moved(self, polys: Sequence[Poly], steps: int = 1) -> list[Poly]:
         i = self.index(polys[0])
-        return [shifted(p, i, steps) if p.degrees()[i] > 0 else p for p in polys]
+        return [shifted(p, i, steps) if p else p for p in polys]
 
     def moved_place(self, p: Poly, steps: int) -> Poly:
         return normalized(self.moved([p], steps)[0])

@@ -43,6 +43,10 @@ class System:
         """D or S - 1 applied to the rows ``w``."""
         return self.operators[name].difference(w, self.matrices[name])
 
+    def is_difference(self, name: str, w: Matrix, image: Matrix) -> bool:
+        """Whether ``image`` is the ``difference`` of ``w``. This way two large denominators seldom meet in a gcd."""
+        return self.act(name, w) == (w + image if self.operators[name].is_shift else image)
+
     def inverse(self, name: str) -> Matrix:
         """The inverse of the matrix of a shift."""
         if name not in self._inverses:

@@ -63,6 +63,7 @@ class Cokernel:
             else system.inverse(over).scaled(1 / self.field.polynomial(system.matrices[over].den)).reduced().den
         )
         singular = list(orbits.all)
+        self._windows: dict[Orbit, tuple[int, int]] = {}
         self.fractions = PartialFractions(self.field, self.size, orbits, self._distance)
         self._rows = [
             (self.fractions.pack_row(p), self.fractions.pack_row(q)) for p, q in zip(self._P.rows, self._Q.rows)
@@ -123,8 +124,10 @@ class Cokernel:
 
     def _window(self, orbit: Orbit) -> tuple[int, int]:
         """The first and last position at which P or h is singular. Poles outside move inwards freely."""
-        positions = [*self._poles[orbit], *self._zeros[orbit]] or [0]
-        return min(positions), max(positions)
+        if orbit not in self._windows:
+            positions = [*self._poles[orbit], *self._zeros[orbit]] or [self.fractions.orbits.central_position(orbit)]
+            self._windows[orbit] = min(positions), max(positions)
+        return self._windows[orbit]
 
     def _distance(self, orbit: Orbit, position: int) -> int:
         first, last = self._window(orbit)

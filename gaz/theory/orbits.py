@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from gaz.algebra.polynomials import Poly, factors_in
+from gaz.algebra.polynomials import Poly, factors_in, rational_ratio
 from gaz.limits import Limits
-from gaz.ore.operators import Operator
+from gaz.ore.operators import Operator, Shift
 
 
 class Orbit:
@@ -43,6 +43,19 @@ class Orbits:
                 return orbit, position
         self.all.append(Orbit(self.operator, p))
         return self.all[-1], 0
+
+    def central_position(self, orbit: Orbit) -> int:
+        """
+        The one next to the first place met that differs from those of the orbit by a constant; else 0.
+
+        A kept shift leads round such orbits. With their poles kept side by side, no step is longer than it must be.
+        """
+        p = orbit.place(0)
+        if not isinstance(self.operator, Shift) or sum(d > 0 for d in p.degrees()) == 1:
+            return 0
+        first = next(other.place(0) for other in self.all if (other.place(0) - p).is_constant())
+        steps = None if first == p else rational_ratio(first - p, orbit.place(1) - p)
+        return 0 if steps is None else int(steps.round())
 
     def divisor(self, p: Poly) -> Divisor:
         """The factors of ``p`` that involve the variable. Missing orbits read as empty."""

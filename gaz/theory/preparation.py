@@ -24,6 +24,8 @@ from gaz.theory.staircase import staircase_basis
 UNEVEN = 3
 # In the units of ``_size``, where a search modulo primes overtakes exact steps, on the corpus in other bases.
 IMAGES_FROM = 1000
+# In lower dimensions, the derivatives in all operators are hardly a better basis than those in one.
+STAIRCASE_FROM = 5
 
 
 def _size(system: System) -> int:
@@ -50,7 +52,8 @@ def _if_smaller(change: BasisChange | None, system: System) -> BasisChange | Non
 def _by_all_operators(
     system: System, over: str, kept: Sequence[str], limits: Limits, runner: Runner
 ) -> BasisChange | None:
-    return _if_smaller(staircase_basis(system, runner), system) if _suits_images(system) else None
+    suits = system.dimension >= STAIRCASE_FROM and _suits_images(system)
+    return _if_smaller(staircase_basis(system, runner), system) if suits else None
 
 
 def _at_once(system: System, over: str, kept: Sequence[str], limits: Limits, runner: Runner) -> BasisChange | None:
