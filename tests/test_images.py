@@ -19,6 +19,7 @@ from gaz.algebra.polynomials import factors, normalized, normalized_by_last
 from gaz.algebra.runner import Runner
 from gaz.engines import reduction
 from gaz.engines.cyclic import least_operator
+from gaz.ore import horner
 from gaz.ore.horner import annihilates
 from gaz.ore.operators import make_operator
 from gaz.theory import narrowing
@@ -126,8 +127,8 @@ def test_least_operators_and_their_check(name, names, size):
     assert annihilates(operator, matrix, e, found)
     # This error vanishes at all the points that would suffice for the true operator.
     error, x = field.one_poly, field.gen("x").num
-    for n in range(-60, 60):
-        error *= x - n
+    for n in range(120):
+        error *= x - n - (1 << horner.POINT_BITS)
     for i, change in [(0, 1), (size, 1), (0, error)]:
         assert not annihilates(operator, matrix, e, [a + change if i == j else a for j, a in enumerate(found)])
 

@@ -112,7 +112,7 @@ def poly_to_sage(p: Poly, field: Field, ring: Any) -> Any:
     """``p`` in one of Sage's polynomial rings over the constants that has the variables that occur."""
     names = ring.variable_names()
     if field.constants is QQ and len(p) > FEW_TERMS and sorted(names) == sorted(field.names) and len(names) > 1:
-        last, terms = names.index(field.names[-1]), {}
+        last, terms = names.index(field.names[-1]), dict[tuple, int]()
         order = [field.index(name) for name in names if name != field.names[-1]]
         for head, top, values in runs(p):
             exponents = [repeat(head[i]) for i in order]

@@ -18,16 +18,25 @@ from gaz.algebra.field import Field
 from gaz.algebra.interpolation import reconstructed, until_lucky
 from gaz.algebra.lines import GridTooLarge
 from gaz.algebra.matrices import Matrix
-from gaz.algebra.polynomials import Poly, coefficients, degree, normalized_by_last, primitive, without_content
+from gaz.algebra.polynomials import (
+    Poly,
+    coefficients,
+    degree,
+    factors_in,
+    normalized_by_last,
+    primitive,
+    without_content,
+)
 from gaz.algebra.residues import Array, Echelon, minus_product, powers, product, reduced, solve
 from gaz.engines.answer import Answer, Search
 from gaz.ore.certificates import ExplicitCertificate, Terms
 from gaz.ore.monomials import Monomial, divides, stepped, term_order
 from gaz.ore.system import System
+from gaz.theory.apparent import improper_for
 from gaz.theory.polynomial_form import PolynomialForm, Unbounded
 
-# The derivatives of e are exact, and past so many terms of one the classes of the exact reduction are the better way.
-MOST_TERMS, MOST_UNKNOWNS = 100_000, 400
+# The derivatives of e are exact, and past these sizes the classes of the exact reduction are the better way.
+MOST_ORDER, MOST_TERMS, MOST_UNKNOWNS = 5, 100_000, 400
 # The exact reduction is quicker in fewer variables, and below a number of terms in the matrix, which is lower in large
 # dimensions. Measured on sums of products of two and three orthogonal polynomials.
 FEWEST_VARIABLES, FEWEST_TERMS = 4, 5000
@@ -130,7 +139,7 @@ def _relations(
     vectors, stairs, leads = {level[0]: system.e}, list[Monomial](), list[Monomial]()
     while level:
         search.runner.status(f"order {sum(level[0])}")
-        if search.max_order is not None and sum(level[0]) > search.max_order:
+        if sum(level[0]) > (MOST_ORDER if search.max_order is None else min(search.max_order, MOST_ORDER)):
             raise Unsuited
         equations = _Equations(system, over, [vectors[monomial] for monomial in stairs + level], field, search)
         (pivots, independent), offset = _learned(equations, field, seed), equations.images
@@ -181,6 +190,9 @@ def telescope_by_replaying(system: System, over: str, kept: Sequence[str], searc
     if not _suits(system, over, search):
         return None
     system = system.ready_for(over)
+    # Such a pole mostly means that there is no telescoper, which the exact reduction proves.
+    if any(improper_for(system, over, kept, p) for p, _ in factors_in(system.e.den, 0)):
+        return None
     field = Field(system.field.names[1:], system.field.constants)
 
     def attempt(seed: int) -> Answer:

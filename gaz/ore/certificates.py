@@ -26,7 +26,8 @@ State = TypeVar("State")
 # A quicker way to the c with T e = ∂c in a direct summand, which may decline.
 Expansion = Callable[[System, Terms], Matrix | None]
 
-# From this dimension and so many terms of the operator on, Horner's scheme is quicker than the derivatives of a class.
+# From this dimension and so many terms of the operator on, Horner's scheme is quicker than the derivatives of a class,
+# unless the search has left those behind.
 HORNER_DIMENSION, HORNER_TERMS = 6, 400
 
 
@@ -213,6 +214,7 @@ class Reduction:
             and len(self.basis) >= HORNER_DIMENSION
             and sum(len(a.num) for a in terms.values()) >= HORNER_TERMS
             and set(self.images[kept[0]]) == set(range(len(self.basis)))
+            and len(self._classes) < max(terms)[0]
         )
 
     def annihilated_by(self, summand: System, kept: Sequence[str], terms: Terms) -> bool:

@@ -18,11 +18,19 @@ from typing import Any
 from flint import fmpz_poly, nmod_poly
 
 from gaz.algebra.dense import in_one_variable
+from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly, degree, factors_in
 from gaz.limits import Limits
 from gaz.ore.system import System
 from gaz.theory.orbits import Orbits
+
+# For each dimension, the most steps along an orbit. A basis of derivatives spreads a singularity over fewer.
+MOST_STEPS = 6
+
+
+class NotSmall(Exception):
+    """The basis is too large to be of use, or a prime or a value was unlucky."""
 
 
 class Line:
@@ -53,6 +61,8 @@ class _Restriction:
 
     def on(self, line: Line) -> Matrix:
         *flat, den = (nmod_poly(a, line.p) for a in self._at(line.value))
+        if den.is_zero():
+            raise NotSmall
         return Matrix(line.field, [flat[i : i + self._width] for i in range(0, len(flat), self._width)], den)
 
 
@@ -61,6 +71,8 @@ def _on_line(polys: Sequence[Poly], system: System, line: Line) -> list[nmod_pol
 
 
 def _order(a: nmod_poly, place: nmod_poly) -> int:
+    if a.is_zero() or place.degree() < 1:
+        raise NotSmall
     count = 0
     while (parts := divmod(a, place))[1].is_zero():
         a, count = parts[0], count + 1
@@ -82,7 +94,7 @@ def _derivatives(vector: Matrix, matrix: Matrix, scale: nmod_poly) -> Iterator[M
         vector = Matrix(vector.field, [row], den * den * matrix.den).reduced()
 
 
-def _product(field: Any, orders: Sequence[tuple[Poly, int]]) -> Any:
+def _product(field: Field, orders: Sequence[tuple[Poly, int]]) -> Rat:
     return prod((field.polynomial(p) ** m for p, m in orders if m), start=field(1))
 
 
@@ -133,6 +145,8 @@ class ForShift:
             first, last = min([*poles, *zeros]), max([*poles, *zeros])
             places += [orbit.place(j) for j in range(first, last)]
             self._steps = max(self._steps, last - first)
+        if self._steps > MOST_STEPS * size:
+            raise NotSmall
         column = line.random_rows(1, size).transpose()
         for j in reversed(range(self._steps)):
             column = (_shifted(inverse, j) * column).reduced()
@@ -151,7 +165,7 @@ class ForShift:
         rows = line.random_rows(self.count, self.count).submatrix(chosen, range(self.count))
         for j in reversed(range(self._steps)):
             rows = rows * _shifted(matrix, j)
-        # The poles at other places are no concern of this lattice, and go with a unit.
+        # The other factors of the denominator are units at these places.
         den, places = rows.den * scales.den, prod(self._places.on(line).rows[0], start=line.field.one_poly)
         den = den.gcd(places.pow_mod(den.degree(), den))
         return [Matrix(line.field, [[a * b for a, b in zip(row, scales.rows[0])]], den) for row in rows.rows]

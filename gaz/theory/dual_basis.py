@@ -21,17 +21,13 @@ from gaz.algebra.polynomials import degree
 from gaz.algebra.residues import Array
 from gaz.algebra.runner import Runner
 from gaz.algebra.subspaces import Family, at_point, kernel_basis, pivot_columns, to_flint
-from gaz.theory.canonical_lattice import ForDerivation, ForShift, Line
+from gaz.theory.canonical_lattice import ForDerivation, ForShift, Line, NotSmall
 
 # Far from where places of different orbits meet.
 FIRST_VALUE, TEST_VALUE = 10007, 20011
 POINTS_PER_DEGREE = 4
 MOST_PRIMES, MOST_UNKNOWNS = 6, 600
 SAFETY_BITS = 16
-
-
-class NotSmall(Exception):
-    """The basis is too large to be of use, or a prime or a value was unlucky."""
 
 
 def primes() -> Iterator[int]:

@@ -21,8 +21,8 @@ from gaz.errors import UndecidedError
 from gaz.limits import Limits
 from gaz.ore.rebased import BasisChange
 from gaz.ore.system import System
-from gaz.theory.canonical_lattice import ForDerivation, ForShift, Line
-from gaz.theory.dual_basis import FIRST_VALUE, NotSmall, dual_basis, primes
+from gaz.theory.canonical_lattice import ForDerivation, ForShift, Line, NotSmall
+from gaz.theory.dual_basis import FIRST_VALUE, dual_basis, primes
 
 
 def _in_coordinates(system: System, coordinates: Matrix, runner: Runner) -> System:
@@ -59,7 +59,7 @@ def _commuting(system: System, p: int) -> fmpz_mat | None:
 
 def _splitting(system: System, p: int) -> Matrix | None:
     """A constant change of basis to direct summands: the eigenspaces of a matrix that commutes with all."""
-    commuting, rows = _commuting(system, p), []
+    commuting, rows = _commuting(system, p), list[list]()
     if commuting is None or len(factors := commuting.charpoly().factor()[1]) == 1:
         return None
     for factor, multiplicity in factors:

@@ -58,10 +58,10 @@ def _orders_for_shift(system: System, over: str, orbits: Orbits, poles: Divisor)
         given, positions = poles[orbit], [*poles[orbit], *own[orbit], *inverse[orbit]]
         bounds, bound = {}, 0
         # From σ(c) = (c + r)/M on the right, and from c = σ(c) M - r on the left.
-        for j in range(max(positions), min(positions), -1):
+        for j in range(max(positions), min(positions) - 1, -1):
             bound = bounds[j - 1] = max(bound, given.get(j, 0)) + inverse[orbit].get(j, 0)
         bound = 0
-        for j in range(min(positions), max(positions)):
+        for j in range(min(positions) - 1, max(positions)):
             bound = min(bounds[j], max(bound + own[orbit].get(j, 0), given.get(j, 0)))
             if bound:
                 result.append((orbit.place(j), bound))
