@@ -37,8 +37,8 @@ from gaz.theory.polynomial_form import PolynomialForm, Unbounded
 
 # The derivatives of e are exact, and past these sizes the classes of the exact reduction are the better way.
 MOST_ORDER, MOST_TERMS, MOST_UNKNOWNS = 5, 100_000, 400
-# The exact reduction is quicker in fewer variables, and below a number of terms in the matrix, which is lower in large
-# dimensions. Measured on sums of products of two and three orthogonal polynomials.
+# The exact reduction is quicker in fewer variables, and below a number of terms in the matrix, which is lower for a
+# shift in a large dimension. Measured on sums and integrals of products of two and three orthogonal polynomials.
 FEWEST_VARIABLES, FEWEST_TERMS = 4, 5000
 LARGE_DIMENSION, FEWEST_TERMS_IF_LARGE = 6, 300
 
@@ -176,12 +176,13 @@ def _unpacked(row: Matrix, monomials: list[Monomial], equations: _Equations) -> 
 
 def _suits(system: System, over: str, search: Search) -> bool:
     terms = sum(map(len, system.matrices[over].numerators()))
+    is_large = over[0] == "S" and system.dimension >= LARGE_DIMENSION
     return (
         over[0] != "Q"
         and not search.first_only
         and search.max_size is None
         and len(system.field.names) >= FEWEST_VARIABLES
-        and terms >= (FEWEST_TERMS_IF_LARGE if system.dimension >= LARGE_DIMENSION else FEWEST_TERMS)
+        and terms >= (FEWEST_TERMS_IF_LARGE if is_large else FEWEST_TERMS)
     )
 
 
