@@ -15,7 +15,7 @@ from gaz.algebra.dense import linear_combination
 from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly
-from gaz.ore.horner import annihilates
+from gaz.ore.horner import annihilates, shifts_applied
 from gaz.ore.monomials import Monomial, stepped
 from gaz.ore.operators import Operator
 from gaz.ore.system import System
@@ -29,6 +29,8 @@ Expansion = Callable[[System, Terms], Matrix | None]
 # From this dimension and so many terms of the operator on, Horner's scheme is quicker than the derivatives of a class,
 # unless the search has left those behind.
 HORNER_DIMENSION, HORNER_TERMS = 6, 400
+# With more terms, it is also the quicker way to multiply out the certificate of a recurrence.
+HORNER_EXPANSION_TERMS = 12
 
 
 def derivatives(
@@ -57,6 +59,10 @@ def combination(terms: Terms, vectors: Mapping[Monomial, Matrix]) -> Matrix:
 
 def applied(system: System, kept: Sequence[str], terms: Terms) -> Matrix:
     """T e, computed directly."""
+    if len(kept) == 1 and kept[0][0] == "S" and all(a.den.is_one() for a in terms.values()):
+        return shifts_applied(
+            system.operators[kept[0]], system.matrices[kept[0]], system.e, _cleared(terms, system.field)
+        )
     return combination(terms, derivatives(system.e, lambda name, w: system.act(name, w).reduced(), kept, terms))
 
 
@@ -90,9 +96,9 @@ class ExplicitCertificate:
             if not _is_telescoper_shaped(system, self.over, terms):
                 return False
             rest = applied(system, self.kept, terms)
-            for name, c in zip(self.over, vectors):
+            for name, c in zip(self.over[1:], vectors[1:]):
                 rest = rest - system.difference(name, c.in_field(system.field))
-            if not rest.is_zero():
+            if not system.is_difference(self.over[0], vectors[0].in_field(system.field), rest):
                 return False
         return True
 
@@ -239,6 +245,26 @@ class Reduction:
         """The c with T e = (T of the class of e)·basis + ∂c."""
         if shortcut is not None and (found := shortcut(summand, terms)) is not None:
             return found
+        if len(kept) == 1 and kept[0][0] == "S" and sum(len(a.num) for a in terms.values()) > HORNER_EXPANSION_TERMS:
+            return self._remainder_by_horner(summand, kept[0], terms)
+        return self._remainder_by_derivatives(summand, kept, terms)
+
+    def _remainder_by_horner(self, summand: System, name: str, terms: Terms) -> Matrix:
+        """For a shift. Each step adds a short vector, and only multiplies the long one by a small matrix."""
+        operator, size, (a, c) = summand.operators[name], len(self.basis), self.start
+        assert c is not None
+        start = Matrix.stack(summand.field, [a], size)
+        rest, total = Matrix.zero(summand.field, 1, size), Matrix.zero(summand.field, 1, len(self.block))
+        for i in range(max(terms)[0], -1, -1):
+            factor, moved = operator.sigma_scalar(summand.field(terms.get((i,), 0)), -i), operator.sigma(rest)
+            own = self._times(moved, name, 1, len(self.block))
+            own = operator.sigma((own if c.is_zero() else own + c.scaled(factor)).reduced(), i)
+            total = own if total.is_zero() else total * operator.sigma(summand.matrices[name], i) + own
+            if i:
+                rest = (self._times(moved, name, 0, size) + start.scaled(factor)).reduced()
+        return total.reduced()
+
+    def _remainder_by_derivatives(self, summand: System, kept: Sequence[str], terms: Terms) -> Matrix:
         field = summand.field
 
         # With a class w goes its c times the denominator of w. That keeps the large denominators out of all gcds.

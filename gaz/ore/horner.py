@@ -33,11 +33,16 @@ def annihilates(operator: Operator, matrix: Matrix, e: Matrix, coefficients: Seq
         polys = [*coefficients, both.den, *both.numerators()]
         if all(d <= 0 for a in polys for i, d in enumerate(a.degrees()) if i != variable):
             return _at_points(both, coefficients, variable)
+    return shifts_applied(operator, matrix, e, coefficients).is_zero()
+
+
+def shifts_applied(operator: Operator, matrix: Matrix, e: Matrix, coefficients: Sequence[Poly]) -> Matrix:
+    """The operator in a shift or a q-shift with these coefficients, applied to ``e``."""
     rest = Matrix.zero(e.field, 1, e.ncols)
     for i, a in reversed(list(enumerate(coefficients))):
         term = operator.sigma(e, i).scaled(e.field.polynomial(a))
         rest = (term if rest.is_zero() else rest * operator.sigma(matrix, i) + term).reduced()
-    return rest.is_zero()
+    return rest
 
 
 def _by_derivatives(operator: Operator, matrix: Matrix, e: Matrix, coefficients: Sequence[Poly]) -> bool:

@@ -93,6 +93,8 @@ class Operator:
         return False
 
     def sigma(self, w: Matrix, steps: int = 1) -> Matrix:
+        if not steps:
+            return w
         *moved, den = self.moved([*w.numerators(), w.den], steps)
         return Matrix(w.field, [moved[i * w.ncols : (i + 1) * w.ncols] for i in range(w.nrows)], den, w.ncols)
 
