@@ -1,7 +1,7 @@
 from importlib.util import find_spec
 
 import pytest
-import sage.all  # noqa: F401  (the tests use all of Sage, as a user at its prompt does)
+from sage.all import SR  # the tests use all of Sage, as a user at its prompt does
 
 HAS_ORE_ALGEBRA = find_spec("ore_algebra") is not None
 
@@ -16,3 +16,11 @@ def pytest_terminal_summary(terminalreporter):
     terminalreporter.write_line(
         "ore_algebra: " + ("its tests ran" if HAS_ORE_ALGEBRA else "absent, its tests were skipped")
     )
+
+
+@pytest.fixture(autouse=True)
+def no_symbols_named_like_constants():
+    """A coefficient with the variable pi leaves a symbol behind in SR, which later texts would be read as."""
+    yield
+    for name in ("pi", "e"):
+        SR.symbols.pop(name, None)
