@@ -15,7 +15,6 @@ import gc  # noqa: E402
 import multiprocessing  # noqa: E402
 import resource  # noqa: E402
 import signal  # noqa: E402
-import time  # noqa: E402
 from concurrent.futures import ProcessPoolExecutor  # noqa: E402
 from math import comb  # noqa: E402
 
@@ -62,10 +61,16 @@ def in_process(limit, function, *arguments):
         process.join()
 
 
+def processor_time():
+    """While the timer of a limit runs, ``time.process_time`` moves in ticks of some milliseconds only."""
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    return usage.ru_utime + usage.ru_stime
+
+
 def timed(work):
-    start = time.process_time()
+    start = processor_time()
     result = work()
-    return time.process_time() - start, result
+    return processor_time() - start, result
 
 
 def megabytes():
