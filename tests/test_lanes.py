@@ -82,9 +82,8 @@ def test_whole_problems(monkeypatch):
     assert equation("constant_term((x + 1/x + y + 1/y)^n, x, y)", "Sn").terms(7) == [1, 0, 4, 0, 36, 0, 400]
 
 
+@pytest.mark.parametrize("loops", [pytest.param("compiled", marks=needs_module)], indirect=True)
 def test_the_module_refuses_arrays_that_do_not_fit():
-    if residues.lanes is None:
-        pytest.skip("this is about the C module")
     square, p = np.ones((1, 3, 3), dtype=np.int64), PRIMES[0]
     for arguments in [
         (square, square[:, :2], square, p),

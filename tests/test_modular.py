@@ -6,9 +6,11 @@ from random import Random
 
 import pytest
 from flint import fmpz_mpoly_ctx
+from sage.all import QQ, PolynomialRing
 
 from gaz import telescope
 from gaz.algebra import dense, dependencies, kernel
+from gaz.algebra.conversion import poly_to_sage
 from gaz.algebra.elimination import right_kernel
 from gaz.algebra.field import Field
 from gaz.algebra.matrices import Matrix
@@ -120,3 +122,19 @@ def test_dense_and_sparse_arithmetic_give_one_certificate(monkeypatch, formula, 
 def test_factors_with_large_coefficients():
     parts = [x + 2**70 * a, x + (2**70 + 1) * a]
     assert sorted(map(str, (p for p, _ in factors(prod(parts))))) == sorted(map(str, parts))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shifts_and_conversions_of_polynomials_with_gaps(seed):
+    random, field = Random(seed), Field(["k", "n", "a"][: 2 + seed % 2])
+    top, size = random.choice([3, 12, 30]), len(field.names)
+    terms = {
+        tuple(random.randint(0, top) for _ in range(size)): random.randint(-(10**30), 10**30)
+        for _ in range(random.choice([10, 400]))
+    }
+    p, ring = field.ring.from_dict(terms), PolynomialRing(QQ, field.names[::-1])
+    assert poly_to_sage(p, field, ring) == ring({k[::-1]: c for k, c in terms.items()})
+    for variable in range(size):
+        for steps in (1, -3):
+            images = [g + steps * (i == variable) for i, g in enumerate(field.ring.gens())]
+            assert dense.shifted(p, variable, steps) == p.compose(*images)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import repeat
 from typing import Any
 
 from sage.categories.number_fields import NumberFields
@@ -12,20 +11,18 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
-from gaz.algebra.dense import in_one_variable, runs
+from gaz.algebra.dense import in_one_variable
 from gaz.algebra.field import Field, Rat
 from gaz.algebra.matrices import Matrix
 from gaz.algebra.polynomials import Poly, lcm
 from gaz.errors import InputError, InputTypeError
-
-# Up to so many terms, a polynomial is converted term by term.
-FEW_TERMS = 24
 
 
 def _is_polynomial_ring(ring: Any) -> bool:
@@ -111,16 +108,10 @@ def sage_field(field: Field, names: Sequence[str] | None = None) -> Any:
 def poly_to_sage(p: Poly, field: Field, ring: Any) -> Any:
     """``p`` in one of Sage's polynomial rings over the constants that has the variables that occur."""
     names = ring.variable_names()
-    if field.constants is QQ and len(p) > FEW_TERMS and sorted(names) == sorted(field.names) and len(names) > 1:
-        last, terms = names.index(field.names[-1]), dict[tuple, int]()
-        order = [field.index(name) for name in names if name != field.names[-1]]
-        for head, top, values in runs(p):
-            exponents = [repeat(head[i]) for i in order]
-            exponents.insert(last, range(top, -1, -1))  # type: ignore[arg-type]
-            terms.update(zip(zip(*exponents), map(int, values)))
-        return ring(terms)
     if names != field.names:
         p = Field(names, field.constants).convert(p, field)
+    if isinstance(ring, MPolynomialRing_libsingular) and field.constants is QQ:
+        return ring(dict(zip(p.monoms(), map(int, p.coeffs()))))
     lift = int if field.constants is QQ else (lambda c: c)
     if isinstance(ring, MPolynomialRing_base):
         return ring({tuple(map(int, k)): lift(c) for k, c in p.terms()})

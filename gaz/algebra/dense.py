@@ -19,6 +19,8 @@ from gaz.algebra.polynomials import Poly, Ring, coefficients, over_integers
 
 # Taking polynomials apart pays from so many products of terms on, and for a shift from this degree on.
 DENSE_FROM, DENSE_SHIFT_FROM = 16_000, 24
+# Below that degree, Taylor's formula beats FLINT's composition where each derivative has so many terms to work on.
+TAYLOR_TERMS_PER_DEGREE = 9
 # From so many terms of a scalar on, it pays to take apart what it multiplies.
 DENSE_SCALAR_FROM = 16
 
@@ -36,8 +38,13 @@ def runs(p: Poly) -> Iterator[tuple[tuple[int, ...], int, list]]:
     while start < len(values):
         *head, top = map(int, p.monomial(start))
         length = min(top + 1, len(values) - start)
-        while length > 1 and p.monomial(start + length - 1) != (*head, top - length + 1):
-            length = length - 1 if length > top - 2 else length // 2
+        known, beyond = 1, length + 1
+        while length > known:
+            if p.monomial(start + length - 1) == (*head, top - length + 1):
+                known = length
+            else:
+                beyond = length
+            length = (known + beyond) // 2
         yield tuple(head), top, values[start : start + length]
         start += length
 
@@ -80,12 +87,22 @@ def _shifted_generators(ring: Ring, variable: int, steps: int) -> list[Poly]:
     return [g + steps if i == variable else g for i, g in enumerate(ring.gens())]
 
 
+def _shifted_by_taylor(p: Poly, variable: int, steps: int, top: int) -> Poly:
+    total = p
+    for i in range(1, top + 1):
+        p = p.derivative(variable) / i
+        total = total + (p * steps**i if steps != 1 else p)
+    return total
+
+
 def shifted(p: Poly, variable: int, steps: int) -> Poly:
     """``p`` with ``steps`` added to one variable."""
     ring = p.context()
     top = p.degrees()[variable]
     if top <= 0:
         return p
+    if top < DENSE_SHIFT_FROM and len(p) >= TAYLOR_TERMS_PER_DEGREE * top and over_integers(p):
+        return _shifted_by_taylor(p, variable, steps, int(top))
     if top < DENSE_SHIFT_FROM or not over_integers(p):
         return p.compose(*_shifted_generators(ring, variable, steps))
     image = fmpz_poly([steps, 1])

@@ -167,7 +167,7 @@ class Matrix:
             for a, others in zip(row, sparse):
                 if others and not a.is_zero():
                     for j, b in others:
-                        total[j] = total[j] + a * b
+                        total[j] = total[j] + a * b if total[j] else a * b
             rows.append(total)
         return Matrix(self.field, rows, self.den * other.den, other.ncols)
 
