@@ -1,29 +1,45 @@
-"""The wall time of one published problem alone, and with a local Dask cluster: ``scaling.py ID [WORKERS]``."""
+"""The wall time of a published problem alone, and with each kind of executor: ``scaling.py ID [WORKERS]``."""
 
-import sys
-import time
+import os
 
-from distributed import Client, LocalCluster
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks.published import is_right, problems, solve
+import multiprocessing  # noqa: E402
+import sys  # noqa: E402
+import time  # noqa: E402
+from concurrent.futures import ProcessPoolExecutor  # noqa: E402
+
+import dask  # noqa: E402
+from distributed import Client, LocalCluster  # noqa: E402
+
+from benchmarks.published import is_right, problems, solve  # noqa: E402
+
+ROUNDS = 5
 
 
 def wall_time(problem, executor):
-    start, own = time.perf_counter(), time.process_time()
+    start = time.perf_counter()
     result = solve(problem, proof=False, executor=executor)
-    seconds, own = time.perf_counter() - start, time.process_time() - own
-    return f"{seconds:.1f} s, of which {own:.1f} s in this process{'' if is_right(problem, result) else ', WRONG'}"
+    seconds = time.perf_counter() - start
+    assert is_right(problem, result)
+    return seconds
 
 
 def main(name, workers="2"):
-    solve(problems()["fcc-3"])
-    print("alone:", wall_time(problems()[name], None), flush=True)
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=int(workers), threads_per_worker=1, scheduler_kwargs=scheduler, **options) as cluster:
-        with Client(cluster) as client:
-            client.run(lambda: __import__("gaz").__name__)
-            print(f"{workers} workers:", wall_time(problems()[name], client.get_executor()))
+    with (
+        dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}),
+        ProcessPoolExecutor(int(workers), multiprocessing.get_context("spawn")) as pool,
+        LocalCluster(n_workers=int(workers), threads_per_worker=1, scheduler_kwargs=scheduler, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        executors = {"alone": None, "process pool": pool, "Dask": client.get_executor(pure=False)}
+        # The ways take turns, as the speed of a shared machine drifts. The best round is past all imports.
+        rounds = [[wall_time(problems()[name], executor) for executor in executors.values()] for _ in range(ROUNDS)]
+    best = [min(times) for times in zip(*rounds)]
+    for way, seconds in zip(executors, best):
+        print(f"{way}: {seconds:.1f} s, a speed-up of {best[0] / seconds:.2f}")
 
 
 if __name__ == "__main__":

@@ -12,10 +12,15 @@ from concurrent.futures import TimeoutError as WaitTimeout
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 logger = logging.getLogger(__name__)
 
 QUIET_SECONDS = 2.0
 FIRST_WINDOW = 4
+# A task below this part of a full one costs more to send than to run.
+SMALLEST_SHARE = 16
+KEPT_BYTES = 30 << 20
 # After so long a wait for a result, a trivial task shows whether the executor is still open.
 PROBE_SECONDS = 3.0
 
@@ -26,7 +31,13 @@ def _someone_is_watching() -> bool:
     return "ipykernel.zmqshell" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a large block it keeps smaller ones (see mallopt), so that arrays cause no page faults."""
+    np.empty(KEPT_BYTES, dtype=np.uint8)
+
+
 def _timed(function: Callable[[Any], Any], task: Any) -> tuple[Any, float]:
+    _keep_freed_memory()
     start = time.perf_counter()
     return function(task), time.perf_counter() - start
 
@@ -80,8 +91,15 @@ class Runner:
 
             self._bar = tqdm(desc=f"gaz: {self._text}", unit=" steps", leave=False)
 
+    def share(self, count: int, most: int) -> int:
+        """How many of ``count`` items make a task, where all are awaited at once and ``most`` fit into one."""
+        if self._executor is None:
+            return most
+        return min(most, max(most // SMALLEST_SHARE, -(-count // FIRST_WINDOW), 1))
+
     def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Generator[Any, None, None]:
         """The results in the order of ``tasks``, which may be endless. Closing cancels the work sent ahead."""
+        _keep_freed_memory()
         if self._executor is None:
             yield from map(function, tasks)
             return

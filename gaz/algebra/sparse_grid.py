@@ -66,7 +66,7 @@ class SparseGrid:
         return np.column_stack([first, self._members.exponents[members]])
 
     def _lines(self, prime: Prime, lines: Array, runner: Runner) -> Array:
-        step, parts = lines_in_task(self.box, self.grid), []
+        step, parts = runner.share(len(lines), lines_in_task(self.box, self.grid)), []
         tasks = ((self.box, prime, self.grid, lines[i : i + step]) for i in range(0, len(lines), step))
         for part in runner.map(_run, tasks):
             runner.tick()
